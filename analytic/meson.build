@@ -1,0 +1,7 @@
+library_sources += files('method.c', 'method_table.c')
+subdir('acyclic')
+subdir('client_server')
+subdir('decomposition')
+subdir('lpp')
+subdir('markov')
+subdir('petri')

@@ -1,0 +1,50 @@
+#include "analytic/method.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+bq_status bq_method_solve(const bq_method *method, const bq_problem *problem,
+                          bq_predictions *predictions, bq_diag *diag) {
+    BQ_TRY(method->solve(problem, predictions, diag));
+    return predictions->failed ? BQ_OUT_OF_MEMORY(diag) : BQ_OK;
+}
+
+bq_status bq_decline(bq_fit *fit, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(fit->reason, sizeof fit->reason, format, arguments);
+    va_end(arguments);
+    fit->claim = BQ_NOT_APPLICABLE;
+    return BQ_OK;
+}
+
+void bq_predict(const bq_problem *problem, bq_predictions *predictions, uint32_t node,
+                bq_metric metric, bq_claim claim, double value) {
+    if (!bq_metric_in(problem->metrics & bq_metrics_at(problem->scenario, node), metric)) {
+        return;
+    }
+    bq_prediction *items =
+        bq_grow(predictions->items, &predictions->capacity, predictions->count + 1, sizeof *items);
+    if (items == NULL) {
+        predictions->failed = true;
+        return;
+    }
+    predictions->items = items;
+    items[predictions->count++] = (bq_prediction){node, metric, claim, value};
+}
+
+const bq_prediction *bq_predictions_find(const bq_predictions *predictions, uint32_t node,
+                                         bq_metric metric) {
+    for (size_t i = 0; i < predictions->count; i++) {
+        if (predictions->items[i].node == node && predictions->items[i].metric == metric) {
+            return &predictions->items[i];
+        }
+    }
+    return NULL;
+}
+
+void bq_predictions_free(bq_predictions *predictions) {
+    free(predictions->items);
+    *predictions = (bq_predictions){0};
+}

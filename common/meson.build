@@ -1,0 +1,5 @@
+library_sources += files('diag.c', 'memory.c', 'metric.c', 'network.c', 'parallel.c', 'text.c')
+subdir('input')
+subdir('law')
+subdir('mapping')
+subdir('output')

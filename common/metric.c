@@ -1,0 +1,84 @@
+#include "common/metric.h"
+
+static const struct {
+    const char *name;
+    double quantile;
+} metrics[BQ_METRIC_COUNT] = {
+    [BQ_INTERDEPARTURE] = {"interdeparture", 0},
+    [BQ_THROUGHPUT] = {"throughput", 0},
+    [BQ_UTILIZATION] = {"utilization", 0},
+    [BQ_BLOCKED] = {"blocked", 0},
+    [BQ_JOBS] = {"jobs", 0},
+    [BQ_QUEUE] = {"queue", 0},
+    [BQ_WAIT] = {"wait", 0},
+    [BQ_RESPONSE] = {"response", 0},
+    [BQ_DROPPED] = {"dropped", 0},
+    [BQ_LATENCY] = {"latency", 0},
+    [BQ_LATENCY_P50] = {"latency_p50", 0.5},
+    [BQ_LATENCY_P95] = {"latency_p95", 0.95},
+    [BQ_LATENCY_P99] = {"latency_p99", 0.99},
+    [BQ_ORDERED_THROUGHPUT] = {"ordered_throughput", 0},
+    [BQ_PERIOD] = {"period", 0},
+    [BQ_BATCH_LATENCY] = {"batch_latency", 0},
+    [BQ_BATCH_VARIANCE] = {"batch_variance", 0},
+    [BQ_BATCH_P50] = {"batch_p50", 0.5},
+    [BQ_BATCH_P95] = {"batch_p95", 0.95},
+    [BQ_BATCH_P99] = {"batch_p99", 0.99},
+};
+
+static bq_metric_set span(bq_metric first, bq_metric last) {
+    return BQ_METRIC(last + 1) - BQ_METRIC(first);
+}
+
+static bool is_steady_network(const bq_scenario *scenario) {
+    return scenario->kind == BQ_SCENARIO_NETWORK && scenario->batch == 0;
+}
+
+const char *bq_metric_name(bq_metric metric) {
+    return metrics[metric].name;
+}
+
+double bq_metric_quantile(bq_metric metric) {
+    return metrics[metric].quantile;
+}
+
+static bq_metric_set system_metrics(const bq_scenario *scenario) {
+    if (scenario->kind == BQ_SCENARIO_MAPPING) {
+        return BQ_METRIC(BQ_THROUGHPUT) | span(BQ_ORDERED_THROUGHPUT, BQ_PERIOD);
+    }
+    if (scenario->batch > 0) {
+        return span(BQ_BATCH_LATENCY, BQ_BATCH_P99);
+    }
+    return BQ_METRIC(BQ_THROUGHPUT) | span(BQ_LATENCY, BQ_LATENCY_P99);
+}
+
+bq_metric_set bq_metrics_at(const bq_scenario *scenario, uint32_t node) {
+    if (node == BQ_SYSTEM) {
+        return system_metrics(scenario);
+    }
+    if (!is_steady_network(scenario)) {
+        return 0;
+    }
+    const bq_metric_set all = span(BQ_INTERDEPARTURE, BQ_DROPPED);
+    const bool is_delay = scenario->network.nodes[node].servers == BQ_UNBOUNDED;
+    return is_delay ? all & ~span(BQ_UTILIZATION, BQ_BLOCKED) : all;
+}
+
+bq_metric_set bq_metrics_available(const bq_scenario *scenario) {
+    const bq_metric_set at_nodes = span(BQ_INTERDEPARTURE, BQ_DROPPED);
+    return system_metrics(scenario) | (is_steady_network(scenario) ? at_nodes : 0);
+}
+
+bq_metric_set bq_metrics_all(const bq_scenario *scenario) {
+    return bq_metrics_available(scenario) & ~span(BQ_LATENCY_P50, BQ_LATENCY_P99);
+}
+
+bq_metric bq_main_metric(const bq_scenario *scenario) {
+    if (scenario->kind == BQ_SCENARIO_MAPPING) {
+        return BQ_THROUGHPUT;
+    }
+    if (scenario->batch > 0) {
+        return BQ_BATCH_LATENCY;
+    }
+    return bq_network_is_closed(&scenario->network) ? BQ_RESPONSE : BQ_INTERDEPARTURE;
+}

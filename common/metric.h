@@ -1,0 +1,56 @@
+/* The quantities that are estimated and predicted. docs/simulator.md defines each. */
+#ifndef BQ_COMMON_METRIC_H
+#define BQ_COMMON_METRIC_H
+
+#include "common/scenario.h"
+
+typedef enum {
+    BQ_INTERDEPARTURE,
+    BQ_THROUGHPUT,
+    BQ_UTILIZATION,
+    BQ_BLOCKED,
+    BQ_JOBS,
+    BQ_QUEUE,
+    BQ_WAIT,
+    BQ_RESPONSE,
+    BQ_DROPPED,
+    BQ_LATENCY,
+    BQ_LATENCY_P50,
+    BQ_LATENCY_P95,
+    BQ_LATENCY_P99,
+    BQ_ORDERED_THROUGHPUT,
+    BQ_PERIOD,
+    BQ_BATCH_LATENCY,
+    BQ_BATCH_VARIANCE,
+    BQ_BATCH_P50,
+    BQ_BATCH_P95,
+    BQ_BATCH_P99,
+    BQ_METRIC_COUNT
+} bq_metric;
+
+typedef uint32_t bq_metric_set;
+#define BQ_METRIC(metric) ((bq_metric_set)1 << (metric))
+
+static inline bool bq_metric_in(bq_metric_set set, bq_metric metric) {
+    return (set & BQ_METRIC(metric)) != 0;
+}
+
+#define BQ_SYSTEM UINT32_MAX /* in place of a node: the whole system, shown as `*` */
+
+const char *bq_metric_name(bq_metric metric);
+
+/* The probability of a quantile metric; 0 for the others. */
+double bq_metric_quantile(bq_metric metric);
+
+/* The metrics that exist at a node or BQ_SYSTEM. Infinite servers have no shares of their time. */
+bq_metric_set bq_metrics_at(const bq_scenario *scenario, uint32_t node);
+
+/* Every metric that the scenario has somewhere. */
+bq_metric_set bq_metrics_available(const bq_scenario *scenario);
+
+/* What `--metrics all` means: those, less the steady-state latency quantiles. */
+bq_metric_set bq_metrics_all(const bq_scenario *scenario);
+
+bq_metric bq_main_metric(const bq_scenario *scenario);
+
+#endif

@@ -1,0 +1,93 @@
+#include "common/network.h"
+
+#include <stdlib.h>
+
+uint32_t bq_network_source_count(const bq_network *network) {
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        count += network->nodes[i].is_source;
+    }
+    return count;
+}
+
+uint64_t bq_network_population(const bq_network *network) {
+    uint64_t jobs = 0;
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        jobs += network->nodes[i].jobs;
+    }
+    return jobs;
+}
+
+uint32_t bq_network_reference_node(const bq_network *network) {
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        if (network->nodes[i].jobs > 0) {
+            return i;
+        }
+    }
+    return BQ_NO_NODE;
+}
+
+bq_status bq_network_topological_order(const bq_network *network, uint32_t *order, bool *acyclic,
+                                       bq_diag *diag) {
+    uint32_t *unvisited_inputs = calloc(network->node_count, sizeof *unvisited_inputs);
+    if (unvisited_inputs == NULL) {
+        return BQ_OUT_OF_MEMORY(diag);
+    }
+    for (uint32_t e = 0; e < network->edge_count; e++) {
+        if (network->edges[e].to != BQ_EXIT) {
+            unvisited_inputs[network->edges[e].to]++;
+        }
+    }
+    uint32_t listed = 0;
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        if (unvisited_inputs[i] == 0) {
+            order[listed++] = i;
+        }
+    }
+    for (uint32_t visited = 0; visited < listed; visited++) {
+        const bq_node *node = &network->nodes[order[visited]];
+        for (uint32_t e = 0; e < node->edge_count; e++) {
+            const uint32_t to = bq_node_edges(network, node)[e].to;
+            if (to != BQ_EXIT && --unvisited_inputs[to] == 0) {
+                order[listed++] = to;
+            }
+        }
+    }
+    free(unvisited_inputs);
+    *acyclic = listed == network->node_count;
+    return BQ_OK;
+}
+
+bool bq_network_is_chain(const bq_network *network, uint32_t *order) {
+    uint32_t at = 0;
+    while (at < network->node_count && !network->nodes[at].is_source) {
+        at++;
+    }
+    for (uint32_t position = 0; position < network->node_count; position++) {
+        if (at >= network->node_count || network->nodes[at].edge_count != 1) {
+            return false;
+        }
+        if (order != NULL) {
+            order[position] = at;
+        }
+        at = bq_node_edges(network, &network->nodes[at])->to;
+    }
+    return at == BQ_EXIT;
+}
+
+bool bq_network_drops_inside(const bq_network *network) {
+    if (bq_network_is_closed(network)) {
+        return false;
+    }
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        const bq_node *node = &network->nodes[i];
+        for (uint32_t e = 0; e < node->edge_count && !node->is_source; e++) {
+            const uint32_t to = bq_node_edges(network, node)[e].to;
+            if (to != BQ_EXIT && to != i && network->nodes[to].drops &&
+                network->nodes[to].capacity != BQ_UNBOUNDED) {
+                return true;
+            }
+        }
+    }
+    return false;
+}

@@ -1,0 +1,65 @@
+/* A queueing network. docs/simulator.md gives the rules that it runs by. */
+#ifndef BQ_COMMON_NETWORK_H
+#define BQ_COMMON_NETWORK_H
+
+#include "common/law/law.h"
+
+#define BQ_UNBOUNDED UINT32_MAX /* as `servers` or `capacity` */
+#define BQ_EXIT UINT32_MAX      /* as an edge's `to` */
+#define BQ_NO_NODE UINT32_MAX
+
+typedef struct {
+    uint32_t to;
+    double probability; /* positive; a node's sum to 1; equal under round-robin */
+} bq_edge;
+
+typedef struct {
+    const char *name;
+    bq_law law;        /* mean 0 makes a zero-time router; never a source, never a whole cycle */
+    uint32_t servers;  /* unbounded only with unbounded capacity, and never at a source */
+    uint32_t capacity; /* waiting places plus servers; a source's equals its servers */
+    uint32_t jobs;     /* at time 0; at most `capacity`; 0 at a source */
+    uint32_t first_edge;
+    uint32_t edge_count; /* at least 1: a sink has one edge, to BQ_EXIT */
+    uint32_t line;       /* in the scenario file */
+    bool is_source;
+    bool drops; /* a job that finds it full is lost, not blocked */
+    bool round_robin;
+} bq_node;
+
+/* A checked network is open or closed. Open: sources reach every node, and every node reaches an
+ * exit. Closed: no source, no exit, no job can be dropped, and every node reaches every other. */
+typedef struct {
+    bq_node *nodes; /* in the order of their first rows */
+    bq_edge *edges; /* by node, in file order */
+    uint32_t node_count;
+    uint32_t edge_count;
+} bq_network;
+
+static inline const bq_edge *bq_node_edges(const bq_network *network, const bq_node *node) {
+    return network->edges + node->first_edge;
+}
+
+uint32_t bq_network_source_count(const bq_network *network);
+uint64_t bq_network_population(const bq_network *network);
+
+static inline bool bq_network_is_closed(const bq_network *network) {
+    return bq_network_source_count(network) == 0;
+}
+
+/* The first node with jobs, where a closed network's throughput and latency are taken. */
+uint32_t bq_network_reference_node(const bq_network *network);
+
+/* Fills `order` (node_count entries) topologically, unless there is a cycle; a self-loop is one. */
+bq_status bq_network_topological_order(const bq_network *network, uint32_t *order, bool *acyclic,
+                                       bq_diag *diag);
+
+/* Whether it is one source, then each node feeding the next and the last the exit. If so, `order`
+ * (NULL, or node_count entries) lists the nodes from the source on. */
+bool bq_network_is_chain(const bq_network *network, uint32_t *order);
+
+/* Whether a job can be dropped after it has entered a node other than its source. Little's law
+ * then does not give the latency, which counts delivered jobs only. */
+bool bq_network_drops_inside(const bq_network *network);
+
+#endif

@@ -1,0 +1,53 @@
+/* A scenario: what both the simulators and the analytic methods are given. */
+#ifndef BQ_COMMON_SCENARIO_H
+#define BQ_COMMON_SCENARIO_H
+
+#include "common/mapping/mapping.h"
+#include "common/network.h"
+
+typedef enum {
+    BQ_SCENARIO_NETWORK,
+    BQ_SCENARIO_MAPPING,
+} bq_scenario_kind;
+
+/* Starts as {0}, and may be freed after any failure. */
+typedef struct {
+    bq_scenario_kind kind;
+    bq_network network;
+    bq_mapping mapping;
+    uint64_t batch;        /* jobs sent through the empty network; 0 for the steady state */
+    const char *file;      /* for messages */
+    const char *directory; /* where measured times are looked up; NULL for the current one */
+    const char *source;    /* the file's text, as UTF-8 */
+    bq_arena arena;        /* owns all of the above */
+} bq_scenario;
+
+/* Changes to a scenario, in the user's words. NULL leaves a thing alone. */
+typedef struct {
+    const char *buffer;
+    const char *capacity;
+    const char *law;
+    const char *model;
+    const char *batch;
+    const char *const *cells; /* each NODE.COLUMN=VALUE; applied last */
+    size_t cell_count;
+} bq_overrides;
+
+/* Reads and checks a CSV scenario of either kind or a JMT model. Path "-" is standard input. */
+bq_status bq_scenario_load(const char *path, bq_scenario *scenario, bq_diag *diag);
+
+/* The same from memory. `file` names it in messages. */
+bq_status bq_scenario_parse(const char *bytes, size_t size, const char *file, const char *directory,
+                            bq_scenario *scenario, bq_diag *diag);
+
+/* A checked copy with the overrides (NULL: none) applied. Its arrays are its own to change, but it
+ * borrows names and samples, so `base` must outlive it. Threads may share `base`. */
+bq_status bq_scenario_derive(const bq_scenario *base, const bq_overrides *overrides,
+                             bq_scenario *derived, bq_diag *diag);
+
+/* Appends the scenario as a CSV file that reads back to the same model. */
+void bq_scenario_write(const bq_scenario *scenario, bq_text *text);
+
+void bq_scenario_free(bq_scenario *scenario);
+
+#endif

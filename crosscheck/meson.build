@@ -1,0 +1,4 @@
+subdir('optimize_batch')
+subdir('optimize_mapping')
+subdir('report')
+subdir('size')

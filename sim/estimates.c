@@ -1,0 +1,50 @@
+#include "sim/simulate.h"
+
+#include <gsl/gsl_cdf.h>
+#include <stdlib.h>
+
+bq_estimate bq_estimate_make(uint32_t node, bq_metric metric, double value, double standard_error,
+                             double freedom) {
+    const double half_width = gsl_cdf_tdist_Pinv(0.975, freedom) * standard_error;
+    return (bq_estimate){.node = node,
+                         .metric = metric,
+                         .value = value,
+                         .low = value - half_width,
+                         .high = value + half_width,
+                         .standard_error = standard_error,
+                         .freedom = freedom};
+}
+
+void bq_estimates_add(bq_estimates *estimates, bq_estimate estimate) {
+    bq_estimate *items =
+        bq_grow(estimates->items, &estimates->capacity, estimates->count + 1, sizeof *items);
+    if (items == NULL) {
+        estimates->failed = true;
+        return;
+    }
+    estimates->items = items;
+    items[estimates->count++] = estimate;
+}
+
+static int by_node_then_metric(const void *left, const void *right) {
+    const bq_estimate *a = left;
+    const bq_estimate *b = right;
+    if (a->node != b->node) {
+        return a->node < b->node ? -1 : 1;
+    }
+    return (int)a->metric - (int)b->metric;
+}
+
+const bq_estimate *bq_estimates_find(const bq_estimates *estimates, uint32_t node,
+                                     bq_metric metric) {
+    if (estimates->count == 0) {
+        return NULL;
+    }
+    const bq_estimate key = {.node = node, .metric = metric};
+    return bsearch(&key, estimates->items, estimates->count, sizeof key, by_node_then_metric);
+}
+
+void bq_estimates_free(bq_estimates *estimates) {
+    free(estimates->items);
+    *estimates = (bq_estimates){0};
+}

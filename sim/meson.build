@@ -1,0 +1,5 @@
+library_sources += files('estimates.c', 'simulate.c')
+subdir('batch')
+subdir('mapping')
+subdir('network')
+subdir('random')

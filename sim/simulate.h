@@ -1,0 +1,72 @@
+/* The simulators' one entry point, its options and its results. */
+#ifndef BQ_SIM_SIMULATE_H
+#define BQ_SIM_SIMULATE_H
+
+#include "common/metric.h"
+#include "common/progress.h"
+#include "sim/random/isa.h"
+
+typedef enum {
+    BQ_ENGINE_AUTO,  /* chosen from the scenario and the metrics alone */
+    BQ_ENGINE_EVENT, /* the general one */
+    BQ_ENGINE_LANES,
+    BQ_ENGINE_LINE,
+} bq_engine;
+
+/* Results depend on neither `threads` nor `isa`. */
+typedef struct {
+    bq_metric_set metrics; /* those wanted */
+    bq_metric_set precise; /* those whose intervals must reach `precision` */
+    double precision;      /* relative half-width of the 95 % interval */
+    uint64_t max_events;   /* the cap when running to a precision; 0: a few seconds' worth */
+    uint64_t events;       /* not 0: a fixed budget of completions, warm-up included */
+    uint64_t replications; /* not 0: a fixed number of batches (with `batch`) or replications */
+    uint64_t seed;
+    unsigned threads; /* 0: every core */
+    bq_isa isa;
+    bq_engine engine;
+    bool plain; /* no control variates */
+    bq_progress progress;
+} bq_sim_options;
+
+/* The defaults for a scenario: its main metric to 0.1 %, from a fixed seed. */
+bq_sim_options bq_sim_defaults(const bq_scenario *scenario);
+
+typedef struct {
+    uint32_t node; /* or BQ_SYSTEM */
+    bq_metric metric;
+    double value;
+    double low; /* the 95 % interval */
+    double high;
+    double standard_error; /* with `freedom`, gives Student intervals at other levels */
+    double freedom;
+    bool doubtful; /* the interval may not cover; a note says why */
+} bq_estimate;
+
+/* Starts as {0}. Sorted by node (BQ_SYSTEM last), then metric. A value that could not be measured,
+ * such as the wait at a node that no job reached, is NAN. */
+typedef struct {
+    bq_estimate *items;
+    size_t count;
+    size_t capacity;
+    uint64_t events; /* completions, firings or cells simulated */
+    bool failed;     /* memory ran out */
+} bq_estimates;
+
+/* Simulates a network, a mapping or a batch. Deadlock and instability are BQ_NO_ANSWER. */
+bq_status bq_simulate(const bq_scenario *scenario, const bq_sim_options *options,
+                      bq_estimates *estimates, bq_diag *diag);
+
+/* An estimate with its Student interval. */
+bq_estimate bq_estimate_make(uint32_t node, bq_metric metric, double value, double standard_error,
+                             double freedom);
+
+void bq_estimates_add(bq_estimates *estimates, bq_estimate estimate);
+
+/* Logarithmic time. NULL if there is none. */
+const bq_estimate *bq_estimates_find(const bq_estimates *estimates, uint32_t node,
+                                     bq_metric metric);
+
+void bq_estimates_free(bq_estimates *estimates);
+
+#endif

@@ -1,0 +1,55 @@
+test_support = static_library(
+  'test_support',
+  'support/fixtures.c',
+  'support/main.c',
+  c_args: '-DBQ_SOURCE_ROOT="@0@"'.format(meson.project_source_root()),
+  include_directories: root,
+  dependencies: [libraries, dependency('check')],
+  build_by_default: false,
+)
+test_dep = declare_dependency(link_with: test_support, dependencies: [core_dep, dependency('check')])
+
+# Each folder adds to these: Check suites as {name: sources}, and bash scripts as {name: file}.
+check_suites = {}
+script_tests = {}
+subdir('analytic/acyclic')
+subdir('analytic/client_server')
+subdir('analytic/decomposition')
+subdir('analytic/lpp')
+subdir('analytic/markov')
+subdir('analytic/petri')
+subdir('cli')
+subdir('common')
+subdir('common/input')
+subdir('common/law')
+subdir('common/mapping')
+subdir('common/output')
+subdir('crosscheck')
+subdir('crosscheck/optimize_batch')
+subdir('crosscheck/optimize_mapping')
+subdir('crosscheck/report')
+subdir('crosscheck/size')
+subdir('fuzz')
+subdir('project')
+subdir('sim/batch')
+subdir('sim/mapping')
+subdir('sim/network')
+subdir('sim/random')
+
+foreach name, sources : check_suites
+  suite = executable('test_' + name, sources, dependencies: test_dep, build_by_default: false)
+  test(name, suite, timeout: 900)
+endforeach
+
+# A script finds the program in BASQ and the checkout in BASQ_ROOT.
+foreach name, script : script_tests
+  test(
+    name,
+    find_program('bash'),
+    args: script,
+    env: {'BASQ': basq.full_path(), 'BASQ_ROOT': meson.project_source_root()},
+    depends: basq,
+    suite: 'scripts',
+    timeout: 900,
+  )
+endforeach
