@@ -1,0 +1,1 @@
+library_sources += files('bottleneck.c', 'explain.c', 'flow.c', 'restarts.c')

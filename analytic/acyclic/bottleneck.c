@@ -1,0 +1,103 @@
+#include "analytic/acyclic/bottleneck.h"
+
+#include "analytic/acyclic/explain.h"
+
+static bool all_exact(const bq_network *network, const bq_flow *flow) {
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        if (!flow->nodes[i].exact) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void judge(const bq_network *network, const bq_flow *flow, bq_fit *fit) {
+    if (!flow->acyclic) {
+        bq_decline(fit, "the network has a cycle, and the method needs an acyclic one");
+    } else if (flow->contested != BQ_NO_NODE) {
+        const bq_node_flow *merge = &flow->nodes[flow->contested];
+        bq_decline(fit,
+                   "'%.150s' is overloaded (load %.4g) by several sources, or unbounded or "
+                   "dropping queues, whose streams merge at '%.150s'; flow balance does not say "
+                   "how much each is slowed",
+                   network->nodes[merge->limiter].name, 1 + merge->excess / merge->rate,
+                   network->nodes[flow->contested].name);
+    } else {
+        fit->claim = all_exact(network, flow) ? BQ_EXACT : BQ_APPROXIMATE;
+    }
+}
+
+static bq_status assess(const bq_problem *problem, bq_fit *fit, bq_diag *diag) {
+    const bq_scenario *scenario = problem->scenario;
+    if (scenario->kind != BQ_SCENARIO_NETWORK) {
+        return bq_decline(fit, "it needs a network, not a mapping");
+    }
+    if (scenario->batch > 0) {
+        return bq_decline(fit, "it gives the steady state, not a batch");
+    }
+    if (bq_network_is_closed(&scenario->network)) {
+        return bq_decline(fit, "the network is closed, and the method needs a source");
+    }
+    bq_flow flow = {0};
+    const bq_status status = bq_flow_solve(&scenario->network, &flow, diag);
+    if (status == BQ_OK) {
+        judge(&scenario->network, &flow, fit);
+    }
+    bq_flow_free(&flow);
+    return status;
+}
+
+static void predict_node(const bq_problem *problem, const bq_node_flow *own, uint32_t i,
+                         bq_predictions *predictions) {
+    const bq_node *node = &problem->scenario->network.nodes[i];
+    const bq_claim claim = own->exact ? BQ_EXACT : BQ_APPROXIMATE;
+    const double load = own->rate * bq_node_period(node);
+    const double utilization = load > 1 - BQ_LOAD_SLACK ? 1 : load;
+    if (isfinite(1 / own->rate)) {
+        bq_predict(problem, predictions, i, BQ_INTERDEPARTURE, claim, 1 / own->rate);
+    }
+    bq_predict(problem, predictions, i, BQ_THROUGHPUT, own->exact ? BQ_EXACT : BQ_UPPER_BOUND,
+               own->rate);
+    bq_predict(problem, predictions, i, BQ_UTILIZATION, claim, utilization);
+    if (node->is_source) {
+        bq_predict(problem, predictions, i, BQ_BLOCKED, claim, 1 - utilization);
+    } else if (own->excess > 0 && node->capacity != BQ_UNBOUNDED) {
+        bq_predict(problem, predictions, i, BQ_DROPPED, claim, own->excess);
+    }
+}
+
+static void note_growth(const bq_network *network, const bq_flow *flow, bq_diag *diag) {
+    for (uint32_t k = 0; k < network->node_count; k++) {
+        const bq_node *node = &network->nodes[flow->order[k]];
+        const bq_node_flow *own = &flow->nodes[flow->order[k]];
+        if (own->excess > 0 && node->capacity == BQ_UNBOUNDED) {
+            bq_note(diag,
+                    "bottleneck: the network is unstable: the queue of '%s' grows without end, as "
+                    "it gets up to %.6g jobs in unit time and can pass on %.6g. An unbounded queue "
+                    "does not slow its senders; give it a buffer or a capacity if it should",
+                    node->name, own->rate + own->excess, own->rate);
+            return;
+        }
+    }
+}
+
+static bq_status solve(const bq_problem *problem, bq_predictions *predictions, bq_diag *diag) {
+    const bq_network *network = &problem->scenario->network;
+    bq_flow flow = {0};
+    bq_status status = bq_flow_solve(network, &flow, diag);
+    if (status == BQ_OK) {
+        for (uint32_t i = 0; i < network->node_count; i++) {
+            predict_node(problem, &flow.nodes[i], i, predictions);
+        }
+        bq_predict(problem, predictions, BQ_SYSTEM, BQ_THROUGHPUT,
+                   all_exact(network, &flow) ? BQ_EXACT : BQ_UPPER_BOUND, flow.throughput);
+        note_growth(network, &flow, diag);
+        if (problem->explanation != NULL) {
+            status = bq_flow_explain(network, &flow, problem->explanation, diag);
+        }
+    }
+    bq_flow_free(&flow);
+    return status;
+}
+
+const bq_method bq_method_bottleneck = {"bottleneck", assess, solve};

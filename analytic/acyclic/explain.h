@@ -1,0 +1,11 @@
+/* The working of the bottleneck method, in words. */
+#ifndef BQ_ANALYTIC_ACYCLIC_EXPLAIN_H
+#define BQ_ANALYTIC_ACYCLIC_EXPLAIN_H
+
+#include "analytic/acyclic/flow.h"
+
+/* Appends the restarts, the bottleneck and the loads: a bounded number of lines, in O(V + E). */
+bq_status bq_flow_explain(const bq_network *network, const bq_flow *flow, bq_text *text,
+                          bq_diag *diag);
+
+#endif
