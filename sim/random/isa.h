@@ -9,10 +9,13 @@ typedef enum {
     BQ_ISA_AVX512,
 } bq_isa;
 
-/* The widest set that this processor has, up to `wanted`. Never BQ_ISA_BEST. */
+/* The widest set that this processor has, up to `wanted`. Never BQ_ISA_BEST. A build that
+ * emulates vectors has them all. */
 static inline bq_isa bq_isa_resolve(bq_isa wanted) {
     const bq_isa limit = wanted == BQ_ISA_BEST ? BQ_ISA_AVX512 : wanted;
-#ifdef __x86_64__
+#if defined(BQ_EMULATE_VECTORS)
+    return limit;
+#elif defined(__x86_64__)
     if (limit >= BQ_ISA_AVX512 && __builtin_cpu_supports("avx512f") &&
         __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") &&
         __builtin_cpu_supports("avx512bw")) {

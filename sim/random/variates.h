@@ -22,7 +22,8 @@ void bq_stream_init(bq_stream *stream, bq_isa isa, uint64_t seed, uint64_t group
 void bq_fill_bits(bq_stream *stream, uint32_t *out, size_t count);
 
 /* Times of any law, never negative. Single precision, with the whole tail, and a mean that is right
- * to 1e-7. A deterministic time is rounded too: callers who need it exact take the law's mean. */
+ * to 1e-7. A deterministic time is rounded too: callers who need it exact take the law's mean.
+ * The mean must suit a float: callers rescale time where it may not. */
 void bq_fill_times(bq_stream *stream, const bq_law *law, float *out, size_t count);
 
 #endif
