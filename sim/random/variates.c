@@ -4,6 +4,8 @@
 
 #include <math.h>
 
+#pragma weak bq_law_quantile
+
 enum {
     CHUNK = 512, /* variates made at once, in buffers on the stack */
     MOST_ERLANG_PHASES = 8,
@@ -150,8 +152,8 @@ static void fill_gammas(bq_stream *stream, double shape, double scale, float *ou
             const double v = root * root * root;
             const double square = (double)normals[i] * normals[i];
             const double u = (words[i] + 0.5) * 0x1p-32;
-            if (v > 0 && (u < 1 - 0.0331 * square * square ||
-                          log(u) < square / 2 + d * (1 - v + log(v)))) {
+            if (v > 0 &&
+                (u < 1 - 0.0331 * square * square || log(u) < square / 2 + d * (1 - v + log(v)))) {
                 out[made++] = (float)(scale * d * v);
             }
         }

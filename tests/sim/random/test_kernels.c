@@ -67,9 +67,9 @@ static bool exact_times(bq_stream stream, const bq_law *law, double *times) {
 }
 
 START_TEST(times_are_accurate_and_their_mean_is_unbiased) {
-    static const char *const laws[] = {"exponential",       "uniform(spread=0.3)", "pareto",
-                                       "pareto(shape=1.5)", "weibull",             "lognormal",
-                                       "lognormal(cv=3)",   "lognormal(cv=0.1)"};
+    static const char *const laws[] = {
+        "exponential", "uniform(spread=0.3)", "pareto",          "pareto(shape=1.5)",
+        "weibull",     "lognormal",           "lognormal(cv=3)", "lognormal(cv=0.1)"};
     bq_law law;
     bq_arena arena = {0};
     bq_diag diag = {0};

@@ -110,7 +110,8 @@ static void assert_follows(const bq_law *law, size_t count) {
     free(times);
     ck_assert_double_eq(least, 0);
     const double variance = bq_law_variance(law);
-    ck_assert_double_le(fabs(sum / (double)count - law->mean), 4.8 * sqrt(variance / (double)count));
+    ck_assert_double_le(fabs(sum / (double)count - law->mean),
+                        4.8 * sqrt(variance / (double)count));
     ck_assert_double_le(fabs(neighbours), 4.8 * variance * sqrt((double)count));
 }
 
