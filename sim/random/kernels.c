@@ -35,7 +35,7 @@ BQ_INLINE void evaluate(const float *series, size_t length, const bq_floats *x, 
     }
     BQ_UNROLL for (size_t power = length - 1; power > 0; power--) {
         EACH_WAY(way) {
-            sum[way] = sum[way] * x[way] + series[power - 1];
+            sum[way] = bq_floats_now(sum[way] * x[way] + series[power - 1]);
         }
     }
 }

@@ -37,6 +37,15 @@ typedef uint64_t bq_quads __attribute__((vector_size(BQ_VECTOR_BYTES)));
 /* Before a short loop over registers, so that they stay registers and their work interleaves. */
 #define BQ_UNROLL _Pragma("GCC unroll 16")
 
+/* Has the value worked out at this point of the code. GCC would otherwise undo the interleaving of
+ * independent chains, and leave the processor waiting on one chain at a time. */
+BQ_INLINE bq_floats bq_floats_now(bq_floats value) {
+#ifdef BQ_NATIVE
+    __asm__ volatile("" : "+v"(value));
+#endif
+    return value;
+}
+
 BQ_INLINE bq_floats bq_floats_load(const float *from) {
     bq_floats value;
     memcpy(&value, from, sizeof value);
