@@ -2,9 +2,8 @@
 #ifndef BQ_ANALYTIC_MARKOV_CHAIN_H
 #define BQ_ANALYTIC_MARKOV_CHAIN_H
 
+#include "analytic/markov/rates.h"
 #include "common/progress.h"
-
-#include <stdint.h>
 
 /* Where a model lists the transitions out of one state. */
 typedef struct bq_moves bq_moves;
@@ -24,14 +23,6 @@ typedef struct {
     uint64_t expected_states; /* for the progress report; 0 if unknown */
     bq_progress progress;
 } bq_chain_model;
-
-/* Sparse rates with no diagonal. Row i is entries first[i] to first[i + 1] - 1. */
-typedef struct {
-    uint32_t size;
-    uint32_t *first;
-    uint32_t *column;
-    double *rate;
-} bq_rates;
 
 /* Starts as {0}, and may be freed after any failure. State 0 is the initial one. */
 typedef struct {

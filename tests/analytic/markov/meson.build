@@ -1,0 +1,1 @@
+check_suites += {'markov_chain': files('test_chain.c')}

@@ -1,0 +1,197 @@
+/* Breadth-first exploration. The list of states is its own queue. */
+#include "analytic/markov/chain.h"
+#include "common/memory.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    FIRST_SLOT_COUNT = 256,
+    STATES_PER_REPORT = 1 << 15,
+    MOST_STATES = INT32_MAX,
+};
+
+struct bq_moves {
+    bq_chain *chain;
+    bq_diag *diag;
+    bq_status status;
+    uint64_t max_states;
+    uint32_t *slots; /* a hash table, at most half full: a state's index plus 1, or 0 */
+    size_t slot_count;
+    uint32_t entry_count;
+    size_t state_capacity;
+    size_t first_capacity;
+    size_t column_capacity;
+    size_t rate_capacity;
+};
+
+static size_t hash(const uint64_t *state, size_t words) {
+    uint64_t mixed = 0;
+    for (size_t w = 0; w < words; w++) {
+        mixed = (mixed ^ state[w]) * 0x9e3779b97f4a7c15U;
+        mixed ^= mixed >> 32;
+    }
+    return (size_t)((mixed * 0xd6e8feb86659fd93U) >> 32);
+}
+
+static bool same_state(const uint64_t *a, const uint64_t *b, size_t words) {
+    size_t w = 0;
+    while (w < words && a[w] == b[w]) {
+        w++;
+    }
+    return w == words;
+}
+
+/* The slot that holds the state, or the empty one where it belongs. */
+static uint32_t *slot_of(const bq_moves *moves, const uint64_t *state) {
+    const size_t words = moves->chain->state_words;
+    const size_t mask = moves->slot_count - 1;
+    size_t at = hash(state, words) & mask;
+    while (moves->slots[at] != 0 &&
+           !same_state(bq_chain_state(moves->chain, moves->slots[at] - 1), state, words)) {
+        at = (at + 1) & mask;
+    }
+    return &moves->slots[at];
+}
+
+static bq_status rebuild_table(bq_moves *moves, size_t slot_count) {
+    free(moves->slots);
+    moves->slots = calloc(slot_count, sizeof *moves->slots);
+    if (moves->slots == NULL) {
+        return BQ_OUT_OF_MEMORY(moves->diag);
+    }
+    moves->slot_count = slot_count;
+    for (uint32_t i = 0; i < moves->chain->state_count; i++) {
+        *slot_of(moves, bq_chain_state(moves->chain, i)) = i + 1;
+    }
+    return BQ_OK;
+}
+
+static bq_status add_state(bq_moves *moves, const uint64_t *state, uint32_t *slot) {
+    bq_chain *chain = moves->chain;
+    if (chain->state_count >= moves->max_states) {
+        chain->too_large = true;
+        return BQ_FAIL(moves->diag, BQ_NO_ANSWER,
+                       "the Markov chain has more than %" PRIu64
+                       " states; --max-states raises the limit",
+                       moves->max_states);
+    }
+    const size_t bytes = chain->state_words * sizeof *state;
+    uint64_t *states =
+        bq_grow(chain->states, &moves->state_capacity, (size_t)chain->state_count + 1, bytes);
+    if (states == NULL) {
+        return BQ_OUT_OF_MEMORY(moves->diag);
+    }
+    chain->states = states;
+    memcpy(states + chain->state_count * chain->state_words, state, bytes);
+    *slot = ++chain->state_count;
+    const bool crowded = chain->state_count > moves->slot_count / 2;
+    return crowded ? rebuild_table(moves, 2 * moves->slot_count) : BQ_OK;
+}
+
+static bq_status grow_entries(bq_moves *moves) {
+    bq_rates *rates = &moves->chain->moves;
+    const size_t needed = (size_t)moves->entry_count + 1;
+    uint32_t *column = bq_grow(rates->column, &moves->column_capacity, needed, sizeof *column);
+    if (column == NULL) {
+        return BQ_OUT_OF_MEMORY(moves->diag);
+    }
+    rates->column = column;
+    double *rate = bq_grow(rates->rate, &moves->rate_capacity, needed, sizeof *rate);
+    if (rate == NULL) {
+        return BQ_OUT_OF_MEMORY(moves->diag);
+    }
+    rates->rate = rate;
+    return BQ_OK;
+}
+
+static bq_status add_move(bq_moves *moves, const uint64_t *next, double rate) {
+    bq_rates *rates = &moves->chain->moves;
+    if (!(rate > 0 && isfinite(rate))) {
+        return BQ_FAIL(moves->diag, BQ_NO_ANSWER,
+                       "a rate of the Markov chain is %g: the times are too far apart", rate);
+    }
+    if (moves->entry_count == UINT32_MAX) {
+        moves->chain->too_large = true;
+        return BQ_FAIL(moves->diag, BQ_NO_ANSWER, "the Markov chain has over 2^32 transitions");
+    }
+    uint32_t *slot = slot_of(moves, next);
+    const uint32_t target = *slot == 0 ? moves->chain->state_count : *slot - 1;
+    if (*slot == 0) {
+        BQ_TRY(add_state(moves, next, slot));
+    }
+    if (target == rates->size) {
+        return BQ_OK;
+    }
+    if (moves->entry_count == moves->rate_capacity) {
+        BQ_TRY(grow_entries(moves));
+    }
+    rates->column[moves->entry_count] = target;
+    rates->rate[moves->entry_count++] = rate;
+    return BQ_OK;
+}
+
+void bq_moves_add(bq_moves *moves, const uint64_t *next, double rate) {
+    if (moves->status == BQ_OK) {
+        moves->status = add_move(moves, next, rate);
+    }
+}
+
+/* Records where the row of the next state to expand begins. */
+static bq_status open_row(bq_moves *moves, uint32_t row) {
+    bq_rates *rates = &moves->chain->moves;
+    uint32_t *first = bq_grow(rates->first, &moves->first_capacity, (size_t)row + 1, sizeof *first);
+    if (first == NULL) {
+        return BQ_OUT_OF_MEMORY(moves->diag);
+    }
+    rates->first = first;
+    first[row] = moves->entry_count;
+    rates->size = row;
+    return BQ_OK;
+}
+
+static bq_status explore(const bq_chain_model *model, bq_moves *moves, uint64_t *state) {
+    const bq_chain *chain = moves->chain;
+    const uint64_t expected =
+        model->expected_states > 0 ? model->expected_states : moves->max_states;
+    BQ_TRY(rebuild_table(moves, FIRST_SLOT_COUNT));
+    BQ_TRY(add_state(moves, model->initial, slot_of(moves, model->initial)));
+    BQ_TRY(open_row(moves, 0));
+    for (uint32_t i = 0; i < chain->state_count; i++) {
+        if ((i + 1) % STATES_PER_REPORT == 0) {
+            BQ_TRY(bq_progress_report(&model->progress, "exploring states",
+                                      fmin(1, i / (double)expected), moves->diag));
+        }
+        memcpy(state, bq_chain_state(chain, i), chain->state_words * sizeof *state);
+        BQ_TRY(model->expand(model->context, state, moves, moves->diag));
+        BQ_TRY(moves->status);
+        BQ_TRY(open_row(moves, i + 1));
+    }
+    return BQ_OK;
+}
+
+bq_status bq_chain_explore(const bq_chain_model *model, bq_chain *chain, bq_diag *diag) {
+    chain->state_words = model->state_words;
+    bq_moves moves = {
+        .chain = chain,
+        .diag = diag,
+        .max_states = model->max_states < MOST_STATES ? model->max_states : MOST_STATES,
+    };
+    uint64_t *state = calloc(model->state_words, sizeof *state);
+    if (state == NULL) {
+        return BQ_OUT_OF_MEMORY(diag);
+    }
+    const bq_status status = explore(model, &moves, state);
+    free(state);
+    free(moves.slots);
+    return status;
+}
+
+void bq_chain_free(bq_chain *chain) {
+    free(chain->states);
+    free(chain->probability);
+    bq_rates_free(&chain->moves);
+    *chain = (bq_chain){0};
+}

@@ -1,0 +1,31 @@
+/* Groups of states that exchange much flow, and the smaller chain whose states they are. */
+#ifndef BQ_ANALYTIC_MARKOV_GROUPING_H
+#define BQ_ANALYTIC_MARKOV_GROUPING_H
+
+#include "analytic/markov/rates.h"
+#include "common/memory.h"
+
+/* Starts as {0}, and may be freed after any failure. */
+typedef struct {
+    uint32_t count;
+    uint32_t *group_of;
+    uint32_t *first; /* group g is members[first[g]] to members[first[g + 1] - 1] */
+    uint32_t *members;
+    bq_rates inflows; /* between the groups */
+    double *flow;     /* scratch, by group; all 0 between calls */
+    bq_arena arena;
+} bq_grouping;
+
+/* Groups the states of an irreducible chain by their flows under `probability`. There are at most
+ * half as many groups as states, and none spans a link that is weak for both of its ends. */
+bq_status bq_grouping_make(const bq_rates *inflows, const double *outflow,
+                           const double *probability, bq_grouping *grouping, bq_diag *diag);
+
+/* Sets each group's probability, divides those of its members by it, and sets the rates between
+ * groups that these shares give. */
+void bq_grouping_lump(bq_grouping *grouping, const bq_rates *inflows, double *probability,
+                      double *group_probability);
+
+void bq_grouping_free(bq_grouping *grouping);
+
+#endif
