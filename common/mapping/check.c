@@ -1,0 +1,48 @@
+#include "common/input/words.h"
+#include "common/mapping/mapping_io.h"
+
+#include <stdlib.h>
+
+/* A receiver waits for time to pass if any sender or link of its group makes it. */
+static void mark_receivers(const bq_mapping *mapping, uint32_t stage, bool *delayed) {
+    const bq_stage *from = &mapping->stages[stage];
+    const uint32_t groups = bq_mapping_link_groups(mapping, stage);
+    for (uint32_t group = 0; group < groups; group++) {
+        bool any = false;
+        for (uint32_t s = group; s < from[0].processor_count && !any; s += groups) {
+            any = delayed[from[0].first_processor + s];
+            for (uint32_t r = group; r < from[1].processor_count && !any; r += groups) {
+                any = bq_mapping_link(mapping, stage, s, r)->law.mean > 0;
+            }
+        }
+        for (uint32_t r = group; r < from[1].processor_count; r += groups) {
+            delayed[from[1].first_processor + r] |= any;
+        }
+    }
+}
+
+bq_status bq_mapping_check(const bq_mapping *mapping, const char *file, bq_diag *diag) {
+    bool *delayed = calloc(mapping->processor_count, sizeof *delayed);
+    if (delayed == NULL) {
+        return BQ_OUT_OF_MEMORY(diag);
+    }
+    for (uint32_t p = 0; p < mapping->processor_count; p++) {
+        delayed[p] = mapping->processors[p].computation.law.mean > 0;
+    }
+    for (uint32_t stage = 0; stage + 1 < mapping->stage_count; stage++) {
+        mark_receivers(mapping, stage, delayed);
+    }
+    uint32_t last = mapping->stages[mapping->stage_count - 1].first_processor;
+    while (last < mapping->processor_count && delayed[last]) {
+        last++;
+    }
+    free(delayed);
+    if (last == mapping->processor_count) {
+        return BQ_OK;
+    }
+    const bq_processor *instant = &mapping->processors[last];
+    return BQ_FAIL(diag, BQ_BAD_INPUT,
+                   "%s:%u: processor '%s' and everything that leads to it take no time, so the "
+                   "throughput would be infinite; give one of them a mean above 0",
+                   file, instant->computation.line, bq_brief(instant->name).text);
+}
