@@ -19,7 +19,8 @@ typedef struct {
     const char *file;      /* for messages */
     const char *directory; /* where measured times are looked up; NULL for the current one */
     const char *source;    /* the file's text, as UTF-8 */
-    bq_arena arena;        /* owns all of the above */
+    struct bq_node_origin *origins; /* by node, for overrides; may be NULL */
+    bq_arena arena;                 /* owns all of the above */
 } bq_scenario;
 
 /* Changes to a scenario, in the user's words. NULL leaves a thing alone. */

@@ -2,6 +2,7 @@
 #ifndef BQ_COMMON_INPUT_SHEET_H
 #define BQ_COMMON_INPUT_SHEET_H
 
+#include "common/input/number.h"
 #include "common/law/law.h"
 
 typedef struct bq_sheet bq_sheet;
@@ -22,12 +23,24 @@ const char *bq_sheet_cell(const bq_sheet *sheet, size_t row, size_t column);
 void bq_sheet_error(const bq_sheet *sheet, size_t row, size_t column, bq_diag *diag,
                     const char *format, ...) BQ_PRINTF(5, 6);
 
+/* The same, with the present error as the cause, unless `status` is not BQ_BAD_INPUT. Returns it.
+ */
+bq_status bq_sheet_locate(const bq_sheet *sheet, size_t row, size_t column, bq_status status,
+                          bq_diag *diag);
+
+bq_decimal bq_sheet_decimal(const bq_sheet *sheet);
+
 /* A finite number that is not negative, in the file's own decimal convention. */
 bq_status bq_sheet_number(const bq_sheet *sheet, size_t row, size_t column, double *number,
                           bq_diag *diag);
 
-/* The law in a cell, as bq_law_parse gives it; exponential for an empty one. */
+/* The law in a cell, as bq_law_parse gives it; exponential for an empty one. Equal cells are parsed
+ * once, so every call on a sheet must name the same directory and arena. */
 bq_status bq_sheet_law(const bq_sheet *sheet, size_t row, size_t column, const char *directory,
                        bq_arena *arena, bq_law *law, bq_diag *diag);
+
+/* Appends a cell, quoted if it would not read back otherwise. */
+void bq_write_cell(const char *cell, bq_text *text);
+void bq_write_law_cell(const bq_law *law, bq_text *text);
 
 #endif

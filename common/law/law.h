@@ -27,10 +27,12 @@ typedef enum {
 
 /* Measured times, sorted and scaled to mean 1. */
 typedef struct {
-    const char *file;
+    const char *file; /* as the user wrote it */
     const double *times;
     size_t count;
     double measured_mean;
+    const char *path;   /* absolute */
+    const char *column; /* NULL unless the user chose one */
 } bq_samples;
 
 /* A plain value. A time is mean * copy_scale * (the least of `copies` draws of the shape). */
@@ -47,15 +49,21 @@ typedef struct {
 /* The kind with its default parameters. Not for BQ_LAW_EMPIRICAL. */
 bq_law bq_law_make(bq_law_kind kind, double mean);
 
+/* The kind with mean 1 and these parameters, checked; NAN takes the default. Not empirical. */
+bq_status bq_law_create(bq_law_kind kind, double first, double second, bq_law *law, bq_diag *diag);
+
+const char *bq_law_name(bq_law_kind kind);
+
 /* Reads `pareto(shape=3)`, with mean 1 (empirical: the measured mean). Files are looked up from
  * `directory` (NULL: the current one) and kept in `arena`. The error has no file or line. */
 bq_status bq_law_parse(const char *text, const char *directory, bq_arena *arena, bq_law *law,
                        bq_diag *diag);
 
-/* Appends text that bq_law_parse reads back to the same shape. */
+/* Appends text that bq_law_parse reads back to the same shape, from any directory. */
 void bq_law_format(const bq_law *law, bq_text *text);
 
-/* The law of the least of `copies` draws of `law`, with its own, smaller mean. */
+/* The law of the least of `copies` draws of `law`, with its own, smaller mean. Where that
+ * is of the same family (exponential, Pareto, Weibull), it comes as an ordinary law. */
 bq_status bq_law_race(const bq_law *law, uint32_t copies, bq_law *raced, bq_diag *diag);
 
 /* E[X^order] for order 1 to 4; INFINITY where it diverges. */

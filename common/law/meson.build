@@ -1,0 +1,16 @@
+library_sources += files(
+  'coxian.c',
+  'deterministic.c',
+  'empirical.c',
+  'exponential.c',
+  'gamma.c',
+  'hyperexponential.c',
+  'law.c',
+  'lognormal.c',
+  'normal.c',
+  'pareto.c',
+  'race.c',
+  'syntax.c',
+  'uniform.c',
+  'weibull.c',
+)

@@ -1,0 +1,13 @@
+/* A file's bytes as UTF-8 text. */
+#ifndef BQ_COMMON_INPUT_ENCODING_H
+#define BQ_COMMON_INPUT_ENCODING_H
+
+#include "common/memory.h"
+#include "common/text.h"
+
+/* Takes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and otherwise the encoding
+ * that an XML declaration names, or Windows-1252. The text has LF line ends and no NUL. */
+bq_status bq_decode(const char *bytes, size_t size, const char *file, bq_arena *arena,
+                    const char **text, bq_diag *diag);
+
+#endif

@@ -1,0 +1,13 @@
+/* The one place where input files are opened. */
+#ifndef BQ_COMMON_INPUT_FILE_H
+#define BQ_COMMON_INPUT_FILE_H
+
+#include "common/text.h"
+
+#define BQ_CANNOT_READ ": cannot read it: " /* in the error for a missing file */
+
+/* Appends the bytes of a file, up to the limit on size; NULL is standard input. A path that comes
+ * from inside another file is `regular_only`, so that a pipe or a device cannot hold the reader. */
+bq_status bq_file_read(const char *path, bool regular_only, bq_text *bytes, bq_diag *diag);
+
+#endif

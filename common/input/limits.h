@@ -1,0 +1,31 @@
+/* The limits on what is read. docs/limits.md states them. */
+#ifndef BQ_COMMON_INPUT_LIMITS_H
+#define BQ_COMMON_INPUT_LIMITS_H
+
+enum {
+    BQ_MAX_FILE_BYTES = 256 << 20,
+    BQ_MAX_LINES = 6000000,
+    BQ_MAX_ROW_BYTES = 1 << 20,
+    BQ_MAX_COLUMNS = 1000,
+    BQ_MAX_TITLE_LINES = 100,
+    BQ_MAX_NAME_BYTES = 1000,
+    BQ_MAX_LAW_BYTES = 8192,
+
+    BQ_MAX_NODES = 2000000, /* after `repeat`, which has no other limit */
+    BQ_MAX_EDGES = 5000000,
+    BQ_MAX_SERVERS = 1000000,
+    BQ_MAX_PLACES = 1000000000, /* `buffer` or `capacity` */
+    BQ_MAX_JOBS = 100000000,    /* in the whole network */
+    BQ_MAX_BATCH = 1000000000,
+    BQ_MAX_RACE = 1000000,
+
+    BQ_MAX_XML_BYTES = 64 << 20,
+    BQ_MAX_XML_DEPTH = 64,
+    BQ_MAX_XML_ELEMENTS = 1000000,
+};
+
+/* A mean that is not 0. Within these, single-precision times and fourth moments stay finite. */
+#define BQ_LEAST_MEAN 1e-20
+#define BQ_GREATEST_MEAN 1e20
+
+#endif

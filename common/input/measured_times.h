@@ -1,0 +1,11 @@
+/* Files of measured times. docs/scenarios.md gives the format. */
+#ifndef BQ_COMMON_INPUT_MEASURED_TIMES_H
+#define BQ_COMMON_INPUT_MEASURED_TIMES_H
+
+#include "common/law/law.h"
+
+/* `column` may be NULL where only one holds numbers; `directory` too, for the current one. */
+bq_status bq_samples_load(const char *file, const char *column, const char *directory,
+                          bq_arena *arena, const bq_samples **samples, bq_diag *diag);
+
+#endif

@@ -1,0 +1,196 @@
+/* From a draft to a checked network, node by node. */
+#include "common/input/limits.h"
+#include "common/input/network_io.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+void bq_node_error(const bq_scenario *scenario, const bq_node *node, bq_diag *diag,
+                   const char *format, ...) {
+    char cause[BQ_MESSAGE_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(cause, sizeof cause, format, arguments);
+    va_end(arguments);
+    bq_set_error(diag, "%s:%u: node '%s': %s", scenario->file, node->line,
+                 bq_brief(node->name).text, cause);
+}
+
+/* `entered_by` has a place for each node and then for the exit: 1 + the last node with an edge to
+ * it. */
+static bq_status check_edges(const bq_scenario *scenario, uint32_t index, uint32_t *entered_by,
+                             bq_diag *diag) {
+    const bq_network *network = &scenario->network;
+    const bq_node *node = &network->nodes[index];
+    const bq_edge *edges = bq_node_edges(network, node);
+    double sum = 0;
+    bool equal = true;
+    for (uint32_t e = 0; e < node->edge_count; e++) {
+        const bool exits = edges[e].to == BQ_EXIT;
+        uint32_t *sender = &entered_by[exits ? network->node_count : edges[e].to];
+        if (*sender == index + 1 && !(exits && node->round_robin)) {
+            return BQ_REFUSE_NODE(scenario, node, diag, "two edges to '%s'; expected one",
+                                  bq_brief(exits ? "exit" : network->nodes[edges[e].to].name).text);
+        }
+        *sender = index + 1;
+        sum += edges[e].probability;
+        equal &= fabs(edges[e].probability - edges[0].probability) <= 2e-6;
+    }
+    if (fabs(sum - 1) > 1.000001e-6) {
+        return BQ_REFUSE_NODE(scenario, node, diag,
+                              "column probability sums to %.10g; expected 1 (jobs that leave need "
+                              "an edge to exit, and 1/3 reads as a fraction)",
+                              sum);
+    }
+    if (node->round_robin && !equal) {
+        return BQ_REFUSE_NODE(
+            scenario, node, diag,
+            "round-robin routing gives equal shares; expected equal probabilities, "
+            "or none");
+    }
+    return BQ_OK;
+}
+
+/* Drops the edges that are never taken. Sums that are off by rounding alone are left, so that a
+ * network keeps its bits when it is written and read again. */
+static void settle_edges(bq_network *network) {
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        bq_node *node = &network->nodes[i];
+        const bq_edge *stated = bq_node_edges(network, node);
+        const uint32_t count = node->edge_count;
+        double sum = 0;
+        for (uint32_t e = 0; e < count; e++) {
+            sum += stated[e].probability;
+        }
+        sum = fabs(sum - 1) <= 4e-16 * count && count > 1 ? 1 : sum;
+        node->first_edge = kept;
+        for (uint32_t e = 0; e < count; e++) {
+            const double share = node->round_robin ? 1.0 / count : stated[e].probability / sum;
+            if (share > 0) {
+                network->edges[kept++] = (bq_edge){stated[e].to, share};
+            }
+        }
+        node->edge_count = kept - node->first_edge;
+    }
+    network->edge_count = kept;
+}
+
+static bq_status finish_source(const bq_scenario *scenario, bq_node *node, bq_diag *diag) {
+    const char *fault = node->servers == BQ_UNBOUNDED ? "a finite number of servers"
+                        : node->law.mean == 0         ? "a mean above 0"
+                        : node->jobs > 0 ? "no jobs; a closed network needs an edge back"
+                                         : NULL;
+    node->capacity = node->servers;
+    node->drops = false;
+    return fault == NULL ? BQ_OK
+                         : BQ_REFUSE_NODE(scenario, node, diag,
+                                          "no edge enters it, so it is a source, which always has "
+                                          "work; expected %s",
+                                          fault);
+}
+
+static bq_status finish_station(const bq_scenario *scenario, bq_node *node,
+                                const bq_node_origin *origin, bq_diag *diag) {
+    node->capacity = origin->room;
+    if (origin->room_is_buffer && origin->room != BQ_UNBOUNDED) {
+        node->capacity =
+            node->servers == BQ_UNBOUNDED ? BQ_UNBOUNDED : origin->room + node->servers;
+    }
+    if (node->capacity < node->servers) {
+        char servers[16] = "inf";
+        if (node->servers != BQ_UNBOUNDED) {
+            snprintf(servers, sizeof servers, "%u", node->servers);
+        }
+        return BQ_REFUSE_NODE(scenario, node, diag,
+                              "capacity %u is below its %s servers; capacity counts the servers "
+                              "too, and buffer the waiting places alone",
+                              node->capacity, servers);
+    }
+    if (node->jobs > node->capacity) {
+        return BQ_REFUSE_NODE(scenario, node, diag,
+                              "its %u jobs are more than its capacity of %u; start some elsewhere",
+                              node->jobs, node->capacity);
+    }
+    return BQ_OK;
+}
+
+static bq_status finish_nodes(bq_scenario *scenario, uint32_t *entered_by, bq_diag *diag) {
+    bq_network *network = &scenario->network;
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        BQ_TRY(check_edges(scenario, i, entered_by, diag));
+    }
+    settle_edges(network);
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        bq_node *node = &network->nodes[i];
+        node->is_source = entered_by[i] == 0;
+        BQ_TRY(node->is_source ? finish_source(scenario, node, diag)
+                               : finish_station(scenario, node, &scenario->origins[i], diag));
+    }
+    if (bq_network_population(network) > BQ_MAX_JOBS) {
+        return BQ_FAIL(diag, BQ_BAD_INPUT, "%s: the jobs are over the limit of %d in all",
+                       scenario->file, BQ_MAX_JOBS);
+    }
+    return BQ_OK;
+}
+
+static bq_status finish_closed(bq_scenario *scenario, bq_diag *diag) {
+    const bq_network *network = &scenario->network;
+    const uint64_t population = bq_network_population(network);
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        bq_node *node = &network->nodes[i];
+        for (uint32_t e = 0; e < node->edge_count; e++) {
+            if (bq_node_edges(network, node)[e].to == BQ_EXIT) {
+                return BQ_REFUSE_NODE(scenario, node, diag,
+                                      "jobs leave here, but none come: the network has no source "
+                                      "(a node that no edge enters)");
+            }
+        }
+        if (node->drops && node->capacity < population) {
+            return BQ_REFUSE_NODE(
+                scenario, node, diag,
+                "a closed network that drops jobs runs out of them; expected block "
+                "in column full");
+        }
+        node->drops = false;
+    }
+    return population > 0
+               ? BQ_OK
+               : BQ_FAIL(diag, BQ_BAD_INPUT,
+                         "%s: the network has no source (a node that no edge enters) and "
+                         "no jobs; a closed network needs a population in column jobs",
+                         scenario->file);
+}
+
+static void note_lone_node(const bq_scenario *scenario, bq_diag *diag) {
+    const bq_network *network = &scenario->network;
+    for (uint32_t i = 0; i < network->node_count && network->node_count > 1; i++) {
+        const bq_node *node = &network->nodes[i];
+        if (node->is_source && node->edge_count == 1 &&
+            bq_node_edges(network, node)->to == BQ_EXIT) {
+            bq_note(diag,
+                    "%s:%u: node '%s' is joined to no other, so it runs alone and adds to the "
+                    "throughput; is an edge missing in column to?",
+                    scenario->file, node->line, bq_brief(node->name).text);
+            return;
+        }
+    }
+}
+
+bq_status bq_network_finish(bq_scenario *scenario, bq_diag *diag) {
+    uint32_t *entered_by = calloc((size_t)scenario->network.node_count + 1, sizeof *entered_by);
+    if (entered_by == NULL) {
+        return BQ_OUT_OF_MEMORY(diag);
+    }
+    const bq_status status = finish_nodes(scenario, entered_by, diag);
+    free(entered_by);
+    BQ_TRY(status);
+    if (bq_network_is_closed(&scenario->network)) {
+        BQ_TRY(finish_closed(scenario, diag));
+    }
+    BQ_TRY(bq_network_check_paths(scenario, diag));
+    note_lone_node(scenario, diag);
+    return BQ_OK;
+}

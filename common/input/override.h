@@ -1,0 +1,26 @@
+/* The parts of overrides that networks and mappings share. */
+#ifndef BQ_COMMON_INPUT_OVERRIDE_H
+#define BQ_COMMON_INPUT_OVERRIDE_H
+
+#include "common/scenario.h"
+
+typedef struct {
+    char *subject;
+    size_t column;
+    char *value;
+} bq_assignment;
+
+/* Splits SUBJECT.COLUMN=VALUE at the first '=' that follows one of the columns, since subjects and
+ * values may hold dots and '=' themselves. The trimmed parts are put in `arena`. */
+bq_status bq_split_assignment(const char *text, const char *const *columns, size_t column_count,
+                              bq_arena *arena, bq_assignment *assignment, bq_diag *diag);
+
+/* bq_law_parse into the scenario's arena. A file of times is looked up from the current directory,
+ * as other paths on a command line are, and failing that from the scenario's. */
+bq_status bq_parse_override_law(const char *text, bq_scenario *scenario, bq_law *law,
+                                bq_diag *diag);
+
+/* Puts "OPTION 'VALUE': " before the present error, if `status` is BQ_BAD_INPUT. Returns it. */
+bq_status bq_locate_option(const char *option, const char *value, bq_status status, bq_diag *diag);
+
+#endif

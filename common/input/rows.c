@@ -1,0 +1,144 @@
+#include "common/input/rows.h"
+
+#include "common/input/words.h"
+
+#include <string.h>
+#include <strings.h>
+
+static void take_cell(void *bytes, size_t length, void *context) {
+    bq_rows *rows = context;
+    const size_t column = rows->seen++;
+    const char *cell = length == 0 ? "" : bq_trim(bytes);
+    if (*cell != '\0') {
+        rows->count = column + 1;
+    }
+    if (column < BQ_MAX_COLUMNS) {
+        rows->offsets[column] = *cell == '\0' ? 0 : (uint32_t)rows->cells.length;
+        if (*cell != '\0') {
+            bq_text_append(&rows->cells, cell, strlen(cell) + 1);
+        }
+    }
+}
+
+static void end_row(int terminator, void *context) {
+    (void)terminator;
+    ((bq_rows *)context)->row_ended = true;
+}
+
+static bq_status refuse(const bq_rows *rows, const char *cause, bq_diag *diag) {
+    return BQ_FAIL(diag, BQ_BAD_INPUT, "%s:%u: %s", rows->file, rows->start.line, cause);
+}
+
+static const char *past_margin(const bq_rows *rows, const char *line) {
+    for (size_t skipped = 0;; line++) {
+        if (*line == rows->delimiter ? skipped++ == rows->margin : *line != ' ' && *line != '\t') {
+            return line;
+        }
+    }
+}
+
+static void skip_line(bq_rows *rows) {
+    const char *end = strchrnul(rows->next.at, '\n');
+    rows->next = (bq_place){end + (*end == '\n'), rows->next.line + 1};
+}
+
+static bq_status feed_line(bq_rows *rows, bq_diag *diag) {
+    const char *line = rows->next.at;
+    skip_line(rows);
+    if (rows->next.at - rows->start.at > BQ_MAX_ROW_BYTES) {
+        return refuse(rows, "the row is over the limit of 1 MiB; is a quote left open?", diag);
+    }
+    const size_t length = (size_t)(rows->next.at - line);
+    if (csv_parse(&rows->parser, line, length, take_cell, end_row, rows) == length &&
+        (line[length - 1] == '\n' ||
+         csv_parse(&rows->parser, "\n", 1, take_cell, end_row, rows) == 1)) {
+        return BQ_OK;
+    }
+    if (csv_error(&rows->parser) != CSV_EPARSE) {
+        return BQ_OUT_OF_MEMORY(diag);
+    }
+    return refuse(rows, "a quote opens here and is not closed", diag);
+}
+
+/* A stray quote within one line is taken as it stands. A cell that runs over several lines must be
+ * quoted by the rules, or a lost quote would swallow rows. */
+static bq_status read_row(bq_rows *rows, bq_diag *diag) {
+    const unsigned char lenient = CSV_APPEND_NULL | CSV_REPALL_NL;
+    if (!rows->has_parser) {
+        csv_init(&rows->parser, lenient);
+        csv_set_blk_size(&rows->parser, 1 << 14);
+        rows->has_parser = true;
+    }
+    csv_set_opts(&rows->parser, lenient);
+    csv_set_delim(&rows->parser, (unsigned char)rows->delimiter);
+    rows->seen = rows->cells.length = 0;
+    rows->row_ended = false;
+    bq_text_append(&rows->cells, "", 1);
+    BQ_TRY(feed_line(rows, diag));
+    while (!rows->row_ended) {
+        if (rows->probing) {
+            csv_fini(&rows->parser, take_cell, end_row, rows);
+            break;
+        }
+        if (*rows->next.at == '\0') {
+            return refuse(rows, "a quote opens here and is not closed", diag);
+        }
+        csv_set_opts(&rows->parser, lenient | CSV_STRICT);
+        BQ_TRY(feed_line(rows, diag));
+    }
+    if (rows->count > BQ_MAX_COLUMNS) {
+        return BQ_FAIL(diag, BQ_BAD_INPUT, "%s:%u: the row is over the limit of %d columns",
+                       rows->file, rows->start.line, BQ_MAX_COLUMNS);
+    }
+    return bq_text_status(&rows->cells, diag);
+}
+
+/* A spreadsheet quotes a comment that holds a comma. A quoted name such as "#1" has other cells. */
+static bool is_quoted_comment(const bq_rows *rows) {
+    size_t first = 0;
+    while (*bq_rows_cell(rows, first) == '\0') {
+        first++;
+    }
+    const char *cell = bq_rows_cell(rows, first);
+    return cell[0] == '#' && (first + 1 == rows->count ||
+                              (cell[1] == ' ' && (first <= rows->margin || rows->probing)));
+}
+
+bq_status bq_rows_next(bq_rows *rows, bq_diag *diag) {
+    for (;;) {
+        rows->count = 0;
+        rows->start = rows->next;
+        if (*rows->next.at == '\0') {
+            return BQ_OK;
+        }
+        if (rows->next.line > BQ_MAX_LINES) {
+            return BQ_FAIL(diag, BQ_BAD_INPUT, "%s: the file is over the limit of %d lines",
+                           rows->file, BQ_MAX_LINES);
+        }
+        const char first = *past_margin(rows, rows->next.at);
+        if (first == '#' || first == '\n') {
+            skip_line(rows);
+            continue;
+        }
+        BQ_TRY(read_row(rows, diag));
+        if (rows->count > 0 && !is_quoted_comment(rows)) {
+            return BQ_OK;
+        }
+    }
+}
+
+char bq_rows_declared_delimiter(bq_rows *rows) {
+    const char *line = rows->next.at + (*rows->next.at == '"');
+    if (strncasecmp(line, "sep=", 4) != 0 || line[4] == '\0' || strchr("\n\"", line[4]) != NULL) {
+        return 0;
+    }
+    skip_line(rows);
+    return line[4];
+}
+
+void bq_rows_free(bq_rows *rows) {
+    if (rows->has_parser) {
+        csv_free(&rows->parser);
+    }
+    bq_text_free(&rows->cells);
+}

@@ -1,0 +1,231 @@
+#include "common/input/sheet_layout.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    MOST_CACHED_LAWS = 4096
+};
+
+static bq_status make_room(bq_sheet *sheet, const bq_rows *rows, bq_diag *diag) {
+    size_t lines = 0;
+    const char *at = rows->next.at;
+    for (; *at != '\0'; lines++) {
+        if (rows->next.line + lines > BQ_MAX_LINES) {
+            return BQ_FAIL(diag, BQ_BAD_INPUT, "%s: the file is over the limit of %d lines",
+                           rows->file, BQ_MAX_LINES);
+        }
+        at = strchrnul(at, '\n');
+        at += *at == '\n';
+    }
+    sheet->lines = BQ_ARENA_NEW(&sheet->arena, uint32_t, lines);
+    sheet->offsets = BQ_ARENA_NEW(&sheet->arena, uint32_t, lines * sheet->column_count);
+    sheet->cells = BQ_ARENA_NEW(&sheet->arena, char, (size_t)(at - rows->next.at) + 2);
+    sheet->law_cache = BQ_ARENA_NEW(&sheet->arena, bq_law_cache, 1);
+    return sheet->arena.failed ? BQ_OUT_OF_MEMORY(diag) : BQ_OK;
+}
+
+/* How many further cells a law such as coxian(p=0.5,ratio=2) spans when it is not quoted. */
+static size_t law_overhang(const bq_rows *rows, size_t position) {
+    const char *cell = bq_rows_cell(rows, position);
+    if (strchr(cell, '(') == NULL || strchr(cell, ')') != NULL) {
+        return 0;
+    }
+    for (size_t last = position + 1; last < rows->count; last++) {
+        if (strchr(bq_rows_cell(rows, last), ')') != NULL) {
+            return last - position;
+        }
+    }
+    return 0;
+}
+
+static bq_status add_row(bq_sheet *sheet, const bq_rows *rows, size_t law_column, char **end,
+                         bq_diag *diag) {
+    uint32_t *offsets = sheet->offsets + sheet->row_count * sheet->column_count;
+    size_t shift = 0;
+    for (size_t column = 0; column < sheet->column_count; column++) {
+        const size_t position = sheet->columns[column].position + shift;
+        const char *cell = bq_rows_cell(rows, position);
+        if (*cell == '\0') {
+            continue;
+        }
+        offsets[column] = (uint32_t)(*end - sheet->cells);
+        *end = stpcpy(*end, cell);
+        for (size_t more = column == law_column ? law_overhang(rows, position) : 0; shift < more;) {
+            *(*end)++ = rows->delimiter;
+            *end = stpcpy(*end, bq_rows_cell(rows, position + ++shift));
+        }
+        ++*end;
+    }
+    sheet->lines[sheet->row_count++] = rows->start.line;
+
+    size_t extra = sheet->width + shift;
+    while (extra < rows->count && *bq_rows_cell(rows, extra) == '\0') {
+        extra++;
+    }
+    if (extra >= rows->count || *bq_rows_cell(rows, extra) == '#') {
+        return BQ_OK;
+    }
+    return BQ_FAIL(diag, BQ_BAD_INPUT,
+                   "%s:%u: '%s' is in column %zu, which has no header; quote any name or number "
+                   "that holds '%s'",
+                   rows->file, rows->start.line, bq_brief(bq_rows_cell(rows, extra)).text,
+                   extra + 1, rows->delimiter == '\t' ? "\\t" : (char[]){rows->delimiter, '\0'});
+}
+
+/* The numbers that leave no doubt speak for the others. Without any, semicolons suggest a place
+ * where 1.000 is a thousand. */
+static bq_decimal find_decimal(const bq_sheet *sheet, char delimiter) {
+    bool shown[BQ_DECIMAL_UNKNOWN + 1] = {false};
+    for (size_t row = 0; row < sheet->row_count; row++) {
+        for (size_t column = 0; column < sheet->column_count; column++) {
+            const char *cell = bq_sheet_cell(sheet, row, column);
+            if (sheet->columns[column].numeric &&
+                strpbrk(cell, shown[BQ_DECIMAL_POINT] ? "," : ".,") != NULL) {
+                shown[bq_decimal_shown(cell)] = true;
+            }
+        }
+    }
+    if (shown[BQ_DECIMAL_COMMA]) {
+        return shown[BQ_DECIMAL_POINT] ? BQ_DECIMAL_UNKNOWN : BQ_DECIMAL_COMMA;
+    }
+    return shown[BQ_DECIMAL_POINT] || delimiter != ';' ? BQ_DECIMAL_POINT : BQ_DECIMAL_UNKNOWN;
+}
+
+bq_status bq_sheet_fill(bq_sheet *sheet, bq_rows *rows, bq_diag *diag) {
+    sheet->file = rows->file;
+    rows->probing = false;
+    BQ_TRY(make_room(sheet, rows, diag));
+    const size_t law_column = bq_sheet_column(sheet, "law");
+    char *end = sheet->cells + 1;
+    for (;;) {
+        BQ_TRY(bq_rows_next(rows, diag));
+        if (rows->count == 0) {
+            sheet->decimal = find_decimal(sheet, rows->delimiter);
+            return BQ_OK;
+        }
+        BQ_TRY(add_row(sheet, rows, law_column, &end, diag));
+    }
+}
+
+void bq_sheet_free(bq_sheet *sheet) {
+    if (sheet->law_cache != NULL) {
+        bq_name_index_free(&sheet->law_cache->texts);
+        free(sheet->law_cache->laws);
+    }
+    bq_arena_free(&sheet->arena);
+    *sheet = (bq_sheet){0};
+}
+
+size_t bq_sheet_row_count(const bq_sheet *sheet) {
+    return sheet->row_count;
+}
+
+uint32_t bq_sheet_line(const bq_sheet *sheet, size_t row) {
+    return sheet->lines[row];
+}
+
+size_t bq_sheet_column(const bq_sheet *sheet, const char *name) {
+    for (size_t column = 0; column < sheet->column_count; column++) {
+        if (strcmp(sheet->columns[column].name, name) == 0) {
+            return column;
+        }
+    }
+    return BQ_NO_COLUMN;
+}
+
+const char *bq_sheet_cell(const bq_sheet *sheet, size_t row, size_t column) {
+    return column == BQ_NO_COLUMN
+               ? ""
+               : sheet->cells + sheet->offsets[row * sheet->column_count + column];
+}
+
+bq_decimal bq_sheet_decimal(const bq_sheet *sheet) {
+    return sheet->decimal;
+}
+
+void bq_sheet_error(const bq_sheet *sheet, size_t row, size_t column, bq_diag *diag,
+                    const char *format, ...) {
+    char cause[BQ_MESSAGE_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(cause, sizeof cause, format, arguments);
+    va_end(arguments);
+    if (column == BQ_NO_COLUMN) {
+        bq_set_error(diag, "%s:%u: %s", sheet->file, sheet->lines[row], cause);
+        return;
+    }
+    bq_set_error(diag, "%s:%u: column %s: '%s': %s", sheet->file, sheet->lines[row],
+                 sheet->columns[column].name, bq_brief(bq_sheet_cell(sheet, row, column)).text,
+                 cause);
+}
+
+bq_status bq_sheet_locate(const bq_sheet *sheet, size_t row, size_t column, bq_status status,
+                          bq_diag *diag) {
+    if (status == BQ_BAD_INPUT) {
+        bq_sheet_error(sheet, row, column, diag, "%s", diag->error);
+    }
+    return status;
+}
+
+bq_status bq_sheet_number(const bq_sheet *sheet, size_t row, size_t column, double *number,
+                          bq_diag *diag) {
+    const char *fault = bq_parse_number(bq_sheet_cell(sheet, row, column), sheet->decimal, number);
+    if (fault != NULL) {
+        bq_sheet_error(sheet, row, column, diag, "%s", fault);
+        return BQ_BAD_INPUT;
+    }
+    return BQ_OK;
+}
+
+static bq_status remember(bq_law_cache *cache, const char *text, const bq_law *law, bq_diag *diag) {
+    if (cache->texts.count >= MOST_CACHED_LAWS && law->samples == NULL) {
+        return BQ_OK;
+    }
+    bq_law *laws = bq_grow(cache->laws, &cache->capacity, cache->texts.count + 1, sizeof *laws);
+    if (laws == NULL) {
+        return BQ_OUT_OF_MEMORY(diag);
+    }
+    cache->laws = laws;
+    laws[cache->texts.count] = *law;
+    return bq_name_index_add(&cache->texts, text) == BQ_NO_NAME ? BQ_OUT_OF_MEMORY(diag) : BQ_OK;
+}
+
+bq_status bq_sheet_law(const bq_sheet *sheet, size_t row, size_t column, const char *directory,
+                       bq_arena *arena, bq_law *law, bq_diag *diag) {
+    const char *text = bq_sheet_cell(sheet, row, column);
+    if (*text == '\0') {
+        *law = bq_law_make(BQ_LAW_EXPONENTIAL, 1);
+        return BQ_OK;
+    }
+    const uint32_t known = bq_name_index_find(&sheet->law_cache->texts, text);
+    if (known != BQ_NO_NAME) {
+        *law = sheet->law_cache->laws[known];
+        return BQ_OK;
+    }
+    const bq_status status = bq_law_parse(text, directory, arena, law, diag);
+    return status == BQ_OK ? remember(sheet->law_cache, text, law, diag)
+                           : bq_sheet_locate(sheet, row, column, status, diag);
+}
+
+void bq_write_cell(const char *cell, bq_text *text) {
+    if (*cell != '#' && strpbrk(cell, ",;\"\t\n") == NULL) {
+        bq_text_add(text, cell);
+        return;
+    }
+    bq_text_add(text, "\"");
+    for (; *cell != '\0'; cell++) {
+        bq_text_append(text, *cell == '"' ? "\"\"" : cell, *cell == '"' ? 2 : 1);
+    }
+    bq_text_add(text, "\"");
+}
+
+void bq_write_law_cell(const bq_law *law, bq_text *text) {
+    bq_text cell = {0};
+    bq_law_format(law, &cell);
+    bq_write_cell(bq_text_string(&cell), text);
+    text->failed |= cell.failed;
+    bq_text_free(&cell);
+}
