@@ -1,0 +1,25 @@
+/* Tables as text. Whatever a cell's text holds, it stays plain text in every format. */
+#ifndef BQ_COMMON_OUTPUT_WRITE_H
+#define BQ_COMMON_OUTPUT_WRITE_H
+
+#include "common/output/table.h"
+
+/* Appends the whole table. */
+typedef void bq_writer(const bq_table *table, bq_text *out);
+
+bq_writer bq_write_terminal;
+bq_writer bq_write_csv;
+bq_writer bq_write_markdown;
+bq_writer bq_write_latex;
+bq_writer bq_write_json;
+
+/* Appends text with ? for each control character, which a terminal would obey. */
+void bq_text_add_printable(bq_text *out, const char *text);
+
+/* By the name that --format takes. */
+bq_status bq_writer_named(const char *name, bq_writer **writer, bq_diag *diag);
+
+/* By a file's extension; NULL if it tells nothing. */
+bq_writer *bq_writer_for_path(const char *path);
+
+#endif
