@@ -12,6 +12,26 @@ typedef enum {
     BQ_EXPORT_PNML,
 } bq_export;
 
+/* The overrides that a sweep can vary. */
+typedef enum {
+    BQ_AXIS_BUFFER,
+    BQ_AXIS_CAPACITY,
+    BQ_AXIS_LAW,
+    BQ_AXIS_MODEL,
+    BQ_AXIS_BATCH,
+    BQ_AXIS_CELL,
+} bq_axis_kind;
+
+enum {
+    BQ_MOST_POINTS = 1000000 /* of a sweep */
+};
+
+/* Every `count`-th point of a sweep, from the `number`-th on. */
+typedef struct {
+    uint64_t number; /* from 1 */
+    uint64_t count;
+} bq_shard;
+
 /* The options of a command. For each, 0 or NULL means that it was not given. */
 typedef struct {
     bq_overrides overrides; /* lists and ranges, in a sweep or a report */
@@ -23,6 +43,14 @@ typedef struct {
     bool explain;
     bq_export export_net;
 
+    const bq_axis_kind *axis_order; /* as typed; overrides that it lacks come after */
+    size_t axis_order_count;
+    const char *wide; /* the column to pivot */
+    bq_shard shard;
+    const char *checkpoint;      /* the file that keeps a sweep's finished points */
+    bool checkpoint_is_optional; /* go on without it if it cannot be kept */
+    bool resume;
+
     double within; /* size: the share of the limit that may be lost */
     double throughput;
     uint64_t budget;
@@ -32,8 +60,14 @@ typedef struct {
     const char *command_line; /* as typed, for a report to show */
 } bq_request;
 
-/* The defaults of every option. */
+/* Seed 1 and a tolerance of 5 %; every other option not given. */
 bq_request bq_request_defaults(void);
+
+double bq_request_tolerance(const bq_request *request);
+
+/* The metrics that the request names, or the scenario's main one. */
+bq_status bq_request_metrics(const bq_request *request, const bq_scenario *scenario,
+                             bq_metric_set *metrics, bq_diag *diag);
 
 /* The request's simulator options, with the metrics filled in for this scenario. */
 bq_status bq_request_sim_options(const bq_request *request, const bq_scenario *scenario,
@@ -45,7 +79,12 @@ typedef struct {
     bq_text document;    /* when not empty, the output in place of the table */
     bq_text scenario;    /* the scenario that size or optimize chose, for --write-scenario */
     bq_text explanation; /* for --explain */
+    size_t verdicts;
     size_t failed_verdicts;
+    size_t unresolved_verdicts;
+    size_t unanswered_points; /* of a sweep; its notes say why, and its table has the others */
+    bq_table unpivoted;       /* a sweep's table, when `table` is its pivot */
+    bool kept_checkpoint;     /* the caller removes that file once the results are safe */
 } bq_outcome;
 
 void bq_outcome_free(bq_outcome *outcome);
