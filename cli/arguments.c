@@ -1,0 +1,203 @@
+#include "cli/arguments.h"
+
+#include "crosscheck/sweep/record.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static bq_status read_format(const char *text, void *field, bq_diag *diag) {
+    return bq_writer_named(text, field, diag);
+}
+
+#define FIELD(member) offsetof(bq_arguments, member)
+
+const bq_option bq_program_options[] = {
+    {"check", NULL, BQ_FOR_COMPARE | BQ_FOR_SWEEP | BQ_FOR_MERGE, bq_read_switch, FIELD(check),
+     "exit with status 1 on a failing verdict", NULL},
+    {"plot", "FILE.svg", BQ_FOR_SWEEP | BQ_FOR_MERGE, bq_read_text, FIELD(plot),
+     "also draw the sweep as a chart", NULL},
+    {"write-scenario", "FILE", BQ_FOR_SIZE | BQ_FOR_OPTIMIZE, bq_read_text, FIELD(write_scenario),
+     "also write the scenario that was chosen", NULL},
+    {"format", "NAME", BQ_FOR_ALL & ~(BQ_FOR_REPORT | BQ_FOR_CONVERT), read_format, FIELD(writer),
+     "table, csv, markdown, latex or json", NULL},
+    {"output", "FILE", BQ_FOR_ALL, bq_read_text, FIELD(output),
+     "write to FILE, whole or not at all", NULL},
+    {"help", NULL, BQ_FOR_ALL, bq_read_switch, FIELD(help), "show this help", NULL},
+    {"version", NULL, BQ_FOR_ALL, bq_read_switch, FIELD(version), "show the version", NULL},
+    {0},
+};
+
+typedef struct {
+    char **next; /* ends with NULL, as argv does */
+    bq_arguments *arguments;
+    uint64_t given; /* a bit for each entry of bq_program_options */
+} parser;
+
+static void add_to_sweep_key(bq_arguments *arguments, const char *name, const char *value) {
+    if (strcmp(name, "resume") != 0 && strcmp(name, "threads") != 0 && strcmp(name, "wide") != 0) {
+        const uint64_t hash = bq_hash(BQ_HASH_START, name, strlen(name) + 1);
+        arguments->sweep_key += value == NULL ? hash : bq_hash(hash, value, strlen(value));
+    }
+}
+
+static bq_status take_option(parser *self, const char *name, const char *value, bq_diag *diag) {
+    const bq_option *own = bq_option_named(bq_program_options, name);
+    const bq_option *option = own != NULL ? own : bq_option_named(bq_request_options, name);
+    if (option == NULL) {
+        return bq_refuse_option(name, bq_program_options, diag);
+    }
+    const bool needs_value = option->value != NULL && option->implied == NULL;
+    if (value == NULL && needs_value && *self->next != NULL && strncmp(*self->next, "--", 2) != 0) {
+        value = *self->next++;
+    }
+    if (own != NULL) {
+        self->given |= (uint64_t)1 << (own - bq_program_options);
+        return bq_option_read(own, value, self->arguments, diag);
+    }
+    add_to_sweep_key(self->arguments, name, value);
+    return bq_options_set(&self->arguments->options, option, value, diag);
+}
+
+static bq_status take_long_option(parser *self, const char *word, bq_diag *diag) {
+    const size_t length = strcspn(word, "=");
+    char name[64];
+    snprintf(name, sizeof name, "%.*s", (int)length, word);
+    return take_option(self, name, word[length] == '=' ? word + length + 1 : NULL, diag);
+}
+
+static bq_status take_short_option(parser *self, const char *word, bq_diag *diag) {
+    if (strcmp(word, "-h") == 0 || strcmp(word, "-V") == 0) {
+        return take_option(self, word[1] == 'h' ? "help" : "version", NULL, diag);
+    }
+    if (word[1] == 'o' && strcmp(word, "-output") != 0) {
+        return take_option(self, "output", word[2] == '\0' ? NULL : word + 2, diag);
+    }
+    return BQ_FAIL(diag, BQ_BAD_INPUT, "unknown option %s; all but -o, -h and -V start with --",
+                   word);
+}
+
+static bq_status take_operand(bq_arguments *arguments, const char *word, bq_diag *diag) {
+    if (arguments->has_command) {
+        arguments->files[arguments->file_count++] = word;
+    } else if (strcmp(word, "help") == 0) {
+        arguments->help = true;
+    } else {
+        BQ_TRY(bq_command_named(word, &arguments->command, diag));
+        arguments->has_command = true;
+    }
+    return BQ_OK;
+}
+
+static bq_status take_words(parser *self, bq_diag *diag) {
+    bool options_ended = false;
+    while (*self->next != NULL) {
+        const char *word = *self->next++;
+        if (options_ended || word[0] != '-' || word[1] == '\0') {
+            BQ_TRY(take_operand(self->arguments, word, diag));
+        } else if (strcmp(word, "--") == 0) {
+            options_ended = true;
+        } else {
+            BQ_TRY(word[1] == '-' ? take_long_option(self, word + 2, diag)
+                                  : take_short_option(self, word, diag));
+        }
+    }
+    return BQ_OK;
+}
+
+static bq_status check_files(const bq_arguments *arguments, bq_diag *diag) {
+    const char *command = bq_command_name(arguments->command);
+    if (arguments->file_count == 0) {
+        return BQ_FAIL(diag, BQ_BAD_INPUT, "%s needs %s; see basq %s --help", command,
+                       arguments->command == BQ_MERGE ? "the shards' files" : "a scenario file",
+                       command);
+    }
+    if (arguments->file_count > 1 && arguments->command != BQ_MERGE) {
+        return BQ_FAIL(diag, BQ_BAD_INPUT, "%s takes one file, but got '%s' and '%s'; %s", command,
+                       arguments->files[0], arguments->files[1],
+                       arguments->options.request.wide != NULL
+                           ? "a column goes after an equals sign: --wide=COLUMN"
+                           : "a list takes commas and no spaces");
+    }
+    return BQ_OK;
+}
+
+static bq_status check_outputs(const bq_arguments *arguments, bq_diag *diag) {
+    const bq_request *request = &arguments->options.request;
+    const bool is_other_format = arguments->writer != NULL && arguments->writer != bq_write_csv;
+    if (request->shard.count > 0 && (arguments->check || arguments->plot || is_other_format)) {
+        return BQ_FAIL(diag, BQ_BAD_INPUT, "--%s needs the whole sweep: give it to merge",
+                       arguments->check  ? "check"
+                       : arguments->plot ? "plot"
+                                         : "format");
+    }
+    if (request->export_net != BQ_EXPORT_NONE && arguments->writer != NULL) {
+        return BQ_FAIL(diag, BQ_BAD_INPUT, "give --export or --format, not both");
+    }
+    const char *extension = arguments->plot == NULL ? NULL : strrchr(arguments->plot, '.');
+    if (extension != NULL && strchr(extension, '/') == NULL && strcasecmp(extension, ".svg") != 0) {
+        return BQ_FAIL(diag, BQ_BAD_INPUT, "--plot '%s': the chart is SVG; name a .svg file",
+                       arguments->plot);
+    }
+    return BQ_OK;
+}
+
+static bq_status check_whole(const parser *self, bq_diag *diag) {
+    const bq_arguments *arguments = self->arguments;
+    if (!arguments->has_command) {
+        return BQ_FAIL(diag, BQ_BAD_INPUT, "no command given; see basq --help");
+    }
+    for (size_t i = 0; bq_program_options[i].name != NULL; i++) {
+        if ((self->given >> i & 1) != 0) {
+            BQ_TRY(bq_option_check(&bq_program_options[i], arguments->command, diag));
+        }
+    }
+    BQ_TRY(bq_options_check(&arguments->options, arguments->command, diag));
+    BQ_TRY(check_files(arguments, diag));
+    return check_outputs(arguments, diag);
+}
+
+static void add_shell_word(bq_text *line, const char *word) {
+    const char *plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789%+,-./:=@_";
+    const bool quoted = word[0] == '\0' || word[strspn(word, plain)] != '\0';
+    bq_text_add(line, quoted ? " '" : " ");
+    for (; *word != '\0'; word++) {
+        bq_text_add(line, *word == '\'' ? "'\\''" : (char[]){*word, '\0'});
+    }
+    bq_text_add(line, quoted ? "'" : "");
+}
+
+/* The command that reproduces the results: where they go and how many threads make them is left
+ * out, as the bytes depend on neither. */
+static void record_command_line(char **words, bq_text *line) {
+    bq_text_add(line, "basq");
+    for (; *words != NULL; words++) {
+        const char *word = *words;
+        if (words[1] != NULL && (strcmp(word, "--threads") == 0 || strcmp(word, "-o") == 0 ||
+                                 strcmp(word, "--output") == 0)) {
+            words++;
+        } else if (strncmp(word, "--threads=", 10) != 0 && strncmp(word, "--output=", 9) != 0 &&
+                   strncmp(word, "-o", 2) != 0) {
+            add_shell_word(line, word);
+        }
+    }
+}
+
+bq_status bq_arguments_parse(int count, char **words, bq_arguments *arguments, bq_diag *diag) {
+    arguments->options.request = bq_request_defaults();
+    arguments->files = calloc((size_t)count + 1, sizeof *arguments->files);
+    if (arguments->files == NULL) {
+        return BQ_OUT_OF_MEMORY(diag);
+    }
+    parser self = {.next = words + (count > 0), .arguments = arguments};
+    record_command_line(self.next, &arguments->command_line);
+    BQ_TRY(bq_text_status(&arguments->command_line, diag));
+    arguments->options.request.command_line = arguments->command_line.bytes;
+    BQ_TRY(take_words(&self, diag));
+    return arguments->help || arguments->version ? BQ_OK : check_whole(&self, diag);
+}
+
+void bq_arguments_free(bq_arguments *arguments) {
+    free(arguments->files);
+    bq_options_free(&arguments->options);
+    bq_text_free(&arguments->command_line);
+}

@@ -1,0 +1,46 @@
+#include "cli/checkpoint_path.h"
+
+#include "cli/destination.h"
+#include "crosscheck/sweep/record.h"
+
+#include <inttypes.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* Makes the folders of the path that come after its first `existing` bytes. */
+static bool make_folders(char *path, size_t existing) {
+    for (char *slash = path + existing; (slash = strchr(slash + 1, '/')) != NULL;) {
+        *slash = '\0';
+        mkdir(path, S_IRWXU);
+        *slash = '/';
+    }
+    return access(path, W_OK | X_OK) == 0;
+}
+
+static bool find_state_folder(char folder[PATH_MAX]) {
+    const char *state = getenv("XDG_STATE_HOME");
+    const char *home = getenv("HOME");
+    if (state != NULL && state[0] == '/') {
+        return snprintf(folder, PATH_MAX, "%s/basq/", state) < PATH_MAX && make_folders(folder, 0);
+    }
+    return home != NULL && home[0] == '/' &&
+           snprintf(folder, PATH_MAX, "%s/.local/state/basq/", home) < PATH_MAX &&
+           make_folders(folder, strlen(home));
+}
+
+void bq_default_checkpoint(const bq_arguments *arguments, bq_text *path) {
+    char folder[PATH_MAX];
+    if (bq_is_plain_file(arguments->output)) {
+        bq_text_printf(path, "%s.checkpoint", arguments->output);
+    } else if (find_state_folder(folder)) {
+        /* Named after the scenario's path and not its contents, so that a change is noticed. */
+        char absolute[PATH_MAX];
+        const char *scenario =
+            realpath(arguments->files[0], absolute) == NULL ? arguments->files[0] : absolute;
+        bq_text_printf(path, "%s%016" PRIx64 ".checkpoint", folder,
+                       bq_hash(arguments->sweep_key, scenario, strlen(scenario)));
+    }
+}
