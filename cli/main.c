@@ -9,8 +9,6 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#pragma weak bq_scenario_load
-#pragma weak bq_scenario_free
 #pragma weak bq_plot_sweep
 
 enum {
@@ -208,9 +206,7 @@ int main(int argc, char **argv) {
     bq_text_free(&self.rendered);
     bq_text_free(&self.chart);
     bq_outcome_free(&self.outcome);
-    if (bq_scenario_free != NULL) {
-        bq_scenario_free(&self.scenario);
-    }
+    bq_scenario_free(&self.scenario);
     bq_text_free(&self.checkpoint);
     bq_arguments_free(&self.arguments);
     return exit_status;

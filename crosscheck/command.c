@@ -11,9 +11,6 @@
 #pragma weak bq_run_optimize_batch
 #pragma weak bq_run_export_net
 #pragma weak bq_run_report
-#pragma weak bq_scenario_derive
-#pragma weak bq_scenario_free
-#pragma weak bq_scenario_write
 
 const char *bq_command_name(bq_command_id command) {
     static const char *const names[BQ_COMMAND_COUNT] = {
@@ -78,8 +75,9 @@ static bq_status run_with_overrides(bq_command_id command, const bq_scenario *sc
     bq_status status = bq_scenario_derive(scenario, &request->overrides, &derived, diag);
     if (status == BQ_OK) {
         bq_command *run = runner_for(command, &derived, request);
-        status = run == NULL ? BQ_FAIL(diag, BQ_NO_ANSWER, "this command is not built in")
-                             : run(&derived, request, outcome, diag);
+        status = run == NULL
+                     ? BQ_FAIL(diag, (bq_status)BQ_NO_ANSWER, "this command is not built in")
+                     : run(&derived, request, outcome, diag);
     }
     bq_scenario_free(&derived);
     return status;
@@ -88,8 +86,9 @@ static bq_status run_with_overrides(bq_command_id command, const bq_scenario *sc
 static bq_status dispatch(bq_command_id command, const bq_scenario *scenario,
                           const bq_request *request, bq_outcome *outcome, bq_diag *diag) {
     if (command == BQ_REPORT) {
-        return bq_run_report == NULL ? BQ_FAIL(diag, BQ_NO_ANSWER, "this command is not built in")
-                                     : bq_run_report(scenario, request, outcome, diag);
+        return bq_run_report == NULL
+                   ? BQ_FAIL(diag, (bq_status)BQ_NO_ANSWER, "this command is not built in")
+                   : bq_run_report(scenario, request, outcome, diag);
     }
     if (command != BQ_SWEEP) {
         return run_with_overrides(command, scenario, request, outcome, diag);

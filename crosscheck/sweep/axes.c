@@ -135,7 +135,10 @@ static bq_status read_values(bq_axis *axis, const char *list, bq_arena *arena, b
             axis->values[axis->count++] = copy_word(arena, word);
         }
     }
-    return arena->failed ? BQ_OUT_OF_MEMORY(diag) : refuse_repeats(axis, diag);
+    if (arena->failed) {
+        return BQ_OUT_OF_MEMORY(diag);
+    }
+    return refuse_repeats(axis, diag);
 }
 
 /* The = after NODE.COLUMN. Names may hold anything, and laws hold = inside parentheses. */

@@ -6,9 +6,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#pragma weak bq_scenario_derive
-#pragma weak bq_scenario_free
-
 typedef struct {
     uint64_t hash;
     const bq_samples *last_samples;
@@ -125,7 +122,10 @@ bq_status bq_sweep_plan(bq_sweep *sweep, const bq_scenario *scenario, const bq_r
         BQ_TRY(check_point(sweep, scenario, request, point, &hash, diag));
     }
     add_settings(sweep, request, hash);
-    return sweep->arena.failed ? BQ_OUT_OF_MEMORY(diag) : bq_sweep_reserve(sweep, diag);
+    if (sweep->arena.failed) {
+        return BQ_OUT_OF_MEMORY(diag);
+    }
+    return bq_sweep_reserve(sweep, diag);
 }
 
 const char *bq_sweep_setting(const bq_sweep *sweep, const char *name) {

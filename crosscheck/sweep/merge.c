@@ -20,8 +20,10 @@ static bq_status begin(merger *self, bq_record_reader *reader, bq_diag *diag) {
     self->first_path = reader->path;
     BQ_TRY(bq_record_read_header(reader, &self->sweep, diag));
     self->path_of_shard = BQ_ARENA_NEW(&self->sweep.arena, const char *, self->sweep.shard.count);
-    return self->path_of_shard == NULL ? BQ_OUT_OF_MEMORY(diag)
-                                       : bq_sweep_reserve(&self->sweep, diag);
+    if (self->path_of_shard == NULL) {
+        return BQ_OUT_OF_MEMORY(diag);
+    }
+    return bq_sweep_reserve(&self->sweep, diag);
 }
 
 static bq_status admit(const merger *self, const bq_sweep *part, const char *path, bq_diag *diag) {

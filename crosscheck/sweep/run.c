@@ -6,8 +6,6 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
-#pragma weak bq_scenario_free
-
 typedef struct {
     const bq_scenario *scenario;
     const bq_request *request;
