@@ -1,0 +1,122 @@
+/* The limit law as a method, with the notes that say how far to trust it. */
+#include "analytic/lpp/limit.h"
+#include "analytic/lpp/lpp.h"
+
+#include <math.h>
+
+static bq_status assess(const bq_problem *problem, bq_fit *fit, bq_diag *diag) {
+    (void)diag;
+    if (!bq_pipeline_accepts_unblocked(problem->scenario, fit)) {
+        return BQ_OK;
+    }
+    const bq_network *network = &problem->scenario->network;
+    const bq_law *checked = NULL;
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        const bq_law *law = &network->nodes[i].law;
+        if (law->mean == 0 || (checked != NULL && bq_law_same_shape(law, checked))) {
+            continue;
+        }
+        checked = law;
+        if (isinf(bq_law_moment(law, 4))) {
+            return bq_decline(fit,
+                              "the law of node '%s' has too heavy a tail: the limit needs a finite "
+                              "fourth moment",
+                              network->nodes[i].name);
+        }
+    }
+    fit->claim = BQ_APPROXIMATE;
+    return BQ_OK;
+}
+
+static void note_threshold(const bq_limit *limit, const char *name, double mean, bq_diag *diag) {
+    if (limit->regime == BQ_ABOVE_THRESHOLD) {
+        bq_note(diag,
+                "the slowest stage, '%s' with mean %.6g, is above the threshold %.6g: it sets the "
+                "batch latency, and speeding it up pays until it reaches the threshold",
+                name, mean, limit->threshold);
+    } else if (limit->regime == BQ_BELOW_THRESHOLD) {
+        bq_note(diag,
+                "the slowest stage, '%s' with mean %.6g, is below the threshold %.6g: speeding it "
+                "up alone gains little",
+                name, mean, limit->threshold);
+    } else if (limit->slowest_count > 1) {
+        bq_note(diag,
+                "the stages are balanced, and so below the threshold: one of them would set the "
+                "batch latency only with a mean over %.6g",
+                limit->threshold);
+    }
+    if (bq_limit_is_near(limit)) {
+        bq_note(diag, "asymptotic is unreliable this near the threshold, where neither limit "
+                      "holds: its variance and quantiles can be far off. Use random-matrix for "
+                      "exponential stages, or simulate");
+    }
+}
+
+/* The Gaussian limit counts only the slowest stage's variance. */
+static void note_steady_bottleneck(const bq_pipeline *pipeline, const bq_limit *limit,
+                                   bq_diag *diag) {
+    double others = 0;
+    for (size_t i = bq_pipeline_ties(pipeline, 0); i < pipeline->group_count; i++) {
+        others += pipeline->groups[i].count * pow(pipeline->groups[i].deviation, 2);
+    }
+    if (!limit->tracy_widom && !bq_limit_is_near(limit) && limit->scale * limit->scale < others) {
+        bq_note(diag, "asymptotic understates the variance and the upper quantiles here: the other "
+                      "stages vary more than the slowest, and the limit leaves them out. Simulate "
+                      "for these");
+    }
+}
+
+static void explain(const bq_pipeline *pipeline, const bq_limit *limit, bq_text *text) {
+    bq_text_printf(text, "%.0f jobs, %.0f stages, of which %.0f have the largest mean, %.10g.\n",
+                   pipeline->jobs, bq_pipeline_stage_count(pipeline), limit->slowest_count,
+                   pipeline->groups[0].mean);
+    if (limit->regime != BQ_BALANCED) {
+        bq_text_printf(text, "The others put the threshold at %.10g, %.3g widths %s it.\n",
+                       limit->threshold, fabs(limit->distance),
+                       limit->regime == BQ_ABOVE_THRESHOLD ? "below" : "above");
+    }
+    bq_text_printf(text, "The latency is about %.10g + %.10g X, where X is %s.\n", limit->location,
+                   limit->scale,
+                   limit->tracy_widom          ? "Tracy-Widom"
+                   : limit->slowest_count == 1 ? "standard normal"
+                                               : "the top eigenvalue of a Gaussian unitary matrix");
+}
+
+static bq_status predict(const bq_problem *problem, const bq_limit *limit,
+                         bq_predictions *predictions, bq_diag *diag) {
+    double mean = 0;
+    double variance = 0;
+    BQ_TRY(bq_limit_moments(limit, &mean, &variance, diag));
+    bq_predict(problem, predictions, BQ_SYSTEM, BQ_BATCH_LATENCY, BQ_APPROXIMATE, mean);
+    bq_predict(problem, predictions, BQ_SYSTEM, BQ_BATCH_VARIANCE, BQ_APPROXIMATE, variance);
+
+    bq_problem quantiles = *problem;
+    quantiles.metrics &= ~(BQ_METRIC(BQ_BATCH_LATENCY) | BQ_METRIC(BQ_BATCH_VARIANCE));
+    if (quantiles.metrics == 0) {
+        return BQ_OK;
+    }
+    bq_distribution law = {0};
+    const bq_status status = bq_limit_law(limit, &law, diag);
+    if (status == BQ_OK) {
+        bq_distribution_predict(&law, BQ_APPROXIMATE, &quantiles, predictions);
+    }
+    bq_distribution_free(&law);
+    return status;
+}
+
+static bq_status solve(const bq_problem *problem, bq_predictions *predictions, bq_diag *diag) {
+    bq_pipeline pipeline = {0};
+    BQ_TRY(bq_pipeline_make(problem->scenario, &pipeline, diag));
+    const bq_limit limit = bq_limit_of(&pipeline);
+    const bq_stage_group *slowest = &pipeline.groups[0];
+    note_threshold(&limit, problem->scenario->network.nodes[slowest->node].name, slowest->mean,
+                   diag);
+    note_steady_bottleneck(&pipeline, &limit, diag);
+    if (problem->explanation != NULL) {
+        explain(&pipeline, &limit, problem->explanation);
+    }
+    bq_pipeline_free(&pipeline);
+    return predict(problem, &limit, predictions, diag);
+}
+
+const bq_method bq_method_asymptotic = {"asymptotic", assess, solve};

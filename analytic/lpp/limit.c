@@ -1,0 +1,139 @@
+/* Each stage stands for an exponential time with the same deviation, plus the constant that
+ * restores its mean. With jobs coming at intervals of `pace`, one of them then stays there for
+ *     mean + deviation^2 / (pace - mean),
+ * and the latency is the least, over the pace, of jobs * pace + the sum of those stays. For
+ * exponential stages these are formulas (21) to (27) of Nadakuditi and Markov, with c = 1 / pace.
+ */
+#include "analytic/lpp/limit.h"
+
+#include <math.h>
+
+typedef struct {
+    double stays;    /* of one job, over the stages */
+    double absorbed; /* jobs whose time the stages account for: sum (deviation / gap)^2 */
+    double shift;    /* the stages' constants, weighted by those jobs */
+    double bend;     /* half the second derivative of `stays` in the pace, times pace^4 / unit^3 */
+} passage;
+
+/* `unit` keeps the cubes in range. */
+static passage pass_at(const bq_pipeline *pipeline, double slack, double unit) {
+    passage sums = {0};
+    for (size_t i = 0; i < pipeline->group_count; i++) {
+        const bq_stage_group *group = &pipeline->groups[i];
+        sums.stays += group->count * group->mean;
+        if (group->deviation > 0) {
+            const double gap = bq_pipeline_gap(pipeline, i, slack);
+            const double ratio = group->deviation / gap;
+            const double jobs = group->count * ratio * ratio;
+            sums.stays += group->count * group->deviation * ratio;
+            sums.absorbed += jobs;
+            sums.shift += jobs * (group->mean - group->deviation);
+            sums.bend += jobs * (1 + ratio) * pow((group->deviation + gap) / unit, 3);
+        }
+    }
+    return sums;
+}
+
+/* Theorem 6.2a. A path has one cell less than stages plus jobs, so one constant comes off. */
+static void take_tracy_widom(const bq_pipeline *pipeline, bq_limit *limit) {
+    const double slack = bq_pipeline_slack(pipeline);
+    const double pace = pipeline->groups[0].mean + slack;
+    const passage sums = pass_at(pipeline, slack, pace);
+    const double idle_shift = fmax(pipeline->jobs - sums.absorbed, 0) * pipeline->groups[0].mean;
+    limit->tracy_widom = true;
+    limit->location =
+        pipeline->jobs * pace + sums.stays - (sums.shift + idle_shift) / pipeline->jobs;
+    limit->scale = pace * cbrt(sums.bend);
+}
+
+/* Theorem 6.2b, for any number of slowest stages: they share the jobs that the others leave. */
+static void take_gaussian(const bq_pipeline *pipeline, size_t ties, bq_limit *limit) {
+    const double slowest = pipeline->groups[0].mean;
+    const bq_pipeline others = bq_pipeline_from(pipeline, ties);
+    const passage sums = others.group_count == 0
+                             ? (passage){0}
+                             : pass_at(&others, slowest - others.groups[0].mean, slowest);
+    double spread = 0;
+    for (size_t i = 0; i < ties; i++) {
+        spread += pipeline->groups[i].count * pow(pipeline->groups[i].deviation / slowest, 2);
+    }
+    spread /= limit->slowest_count;
+    limit->location = (pipeline->jobs + limit->slowest_count - 1) * slowest + sums.stays;
+    limit->scale = slowest * sqrt(spread * fmax(pipeline->jobs - sums.absorbed, 0));
+}
+
+/* The distance is that of Baik, Ben Arous and Peche: the others' Tracy-Widom scale, times the
+ * difference between the rates at the threshold and at the slowest stage, constants taken off. */
+static void place_threshold(const bq_pipeline *others, double slowest, bq_limit *limit) {
+    const double slack = bq_pipeline_slack(others);
+    const double threshold = others->groups[0].mean + slack;
+    const passage sums = pass_at(others, slack, threshold);
+    limit->threshold = threshold;
+    limit->regime = slowest > threshold ? BQ_ABOVE_THRESHOLD : BQ_BELOW_THRESHOLD;
+    limit->distance = INFINITY;
+    if (sums.absorbed > 0) {
+        const double shift = sums.shift / sums.absorbed;
+        const double scale = threshold * cbrt(sums.bend);
+        limit->distance = scale / (threshold - shift) - scale / (slowest - shift);
+    }
+}
+
+/* Several slowest stages are a balanced pipeline of their own, whose law is nearer Tracy-Widom's
+ * until the jobs far outnumber them. The factor is where the two variances err alike. */
+static bool is_gaussian(const bq_pipeline *pipeline, const bq_limit *limit) {
+    const bool alone = limit->slowest_count == 1;
+    if (limit->regime != BQ_ABOVE_THRESHOLD) {
+        return alone && limit->regime == BQ_BALANCED;
+    }
+    const bool few = 100 * pow(limit->slowest_count, 3) <= pipeline->jobs;
+    return alone || pipeline->groups[0].deviation == 0 || (few && !bq_limit_is_near(limit));
+}
+
+bool bq_limit_is_near(const bq_limit *limit) {
+    return limit->regime != BQ_BALANCED && fabs(limit->distance) < 1.5;
+}
+
+bq_limit bq_limit_of(const bq_pipeline *pipeline) {
+    const size_t ties = bq_pipeline_ties(pipeline, 0);
+    const bq_pipeline others = bq_pipeline_from(pipeline, ties);
+    bq_limit limit = {.regime = BQ_BALANCED};
+    limit.slowest_count = bq_pipeline_stage_count(pipeline) - bq_pipeline_stage_count(&others);
+    if (others.group_count > 0) {
+        place_threshold(&others, pipeline->groups[0].mean, &limit);
+    } else {
+        limit.threshold = pipeline->groups[0].mean + bq_pipeline_slack(pipeline);
+    }
+    if (is_gaussian(pipeline, &limit)) {
+        take_gaussian(pipeline, ties, &limit);
+    } else {
+        take_tracy_widom(pipeline, &limit);
+    }
+    return limit;
+}
+
+bq_status bq_limit_law(const bq_limit *limit, bq_distribution *law, bq_diag *diag) {
+    if (limit->scale == 0) {
+        *law = (bq_distribution){.location = limit->location};
+        return BQ_OK;
+    }
+    BQ_TRY(limit->tracy_widom ? bq_distribution_tracy_widom(law, diag)
+                              : bq_distribution_gaussian_unitary(limit->slowest_count, law, diag));
+    law->location = limit->location + limit->scale * law->location;
+    law->scale *= limit->scale;
+    return BQ_OK;
+}
+
+bq_status bq_limit_moments(const bq_limit *limit, double *mean, double *variance, bq_diag *diag) {
+    if (limit->tracy_widom) {
+        *mean = limit->location + limit->scale * BQ_TRACY_WIDOM_MEAN;
+        *variance = limit->scale * limit->scale * BQ_TRACY_WIDOM_VARIANCE;
+        return BQ_OK;
+    }
+    bq_distribution law = {0};
+    const bq_status status = bq_limit_law(limit, &law, diag);
+    if (status == BQ_OK) {
+        bq_distribution_moments(&law, mean, variance);
+    }
+    bq_distribution_free(&law);
+    return status;
+}
