@@ -1,9 +1,17 @@
 library_sources += files(
+  'census.c',
+  'deadlock.c',
+  'delivery.c',
   'elimination.c',
   'explore.c',
   'grouping.c',
+  'layout.c',
+  'markov.c',
+  'means.c',
   'mixing.c',
   'multilevel.c',
+  'node_means.c',
   'rates.c',
+  'rules.c',
   'stationary.c',
 )

@@ -1,0 +1,12 @@
+/* The size of a network's chain, estimated without exploring it. */
+#ifndef BQ_ANALYTIC_MARKOV_CENSUS_H
+#define BQ_ANALYTIC_MARKOV_CENSUS_H
+
+#include "analytic/markov/layout.h"
+
+/* The natural logarithm of the number of states that the capacities allow, within a few per cent
+ * for a chain that could be solved. Round-robin turns and zero-time nodes can leave many of them
+ * out of reach. The same network always gets the same estimate. */
+bq_status bq_estimate_log_states(const bq_layout *layout, double *log_states, bq_diag *diag);
+
+#endif

@@ -1,0 +1,212 @@
+#include "analytic/markov/layout.h"
+
+#include <math.h>
+
+static bool erlang_phases(double count, double mean, bq_phases *phases) {
+    const double whole = round(count);
+    if (whole < 1 || whole > INT32_MAX || fabs(count - whole) > 1e-12 * whole) {
+        return false;
+    }
+    *phases = (bq_phases){(uint32_t)whole, whole / mean, whole / mean, whole > 1, whole == 1};
+    return true;
+}
+
+static bq_phases two_phases(double first_mean, double later_mean, double onward) {
+    return (bq_phases){onward > 0 ? 2 : 1, 1 / first_mean, 1 / later_mean, onward, 1 - onward};
+}
+
+/* A slow exponential time is a fast one, followed with probability 1 - fast / slow by itself. */
+static bq_phases hyperexponential_phases(const bq_law *law) {
+    const bool first_is_slow = law->shape[1] > law->shape[2];
+    const double slow_share = first_is_slow ? law->shape[0] : 1 - law->shape[0];
+    const double fast = law->mean * fmin(law->shape[1], law->shape[2]);
+    const double slow = law->mean * fmax(law->shape[1], law->shape[2]);
+    return two_phases(fast, slow, slow_share * (1 - fast / slow));
+}
+
+bool bq_phases_of(const bq_law *law, bq_phases *phases) {
+    if (law->mean == 0 || bq_law_is_exponential(law)) {
+        return erlang_phases(1, law->mean == 0 ? 1 : law->mean, phases);
+    }
+    if (law->copies > 1) {
+        return false;
+    }
+    switch (law->kind) {
+    case BQ_LAW_ERLANG:
+    case BQ_LAW_GAMMA:
+        return erlang_phases(law->shape[0], law->mean, phases);
+    case BQ_LAW_HYPEREXPONENTIAL:
+        *phases = hyperexponential_phases(law);
+        return true;
+    case BQ_LAW_COXIAN:
+        *phases = two_phases(law->mean * law->shape[1], law->mean * law->shape[2], law->shape[0]);
+        return true;
+    default:
+        return false;
+    }
+}
+
+static bool may_block_on(const bq_network *network, uint32_t from, uint32_t to) {
+    return to != BQ_EXIT && to != from && !network->nodes[to].drops &&
+           network->nodes[to].capacity != BQ_UNBOUNDED;
+}
+
+uint32_t bq_first_unbounded_node(const bq_network *network) {
+    if (bq_network_is_closed(network)) {
+        return BQ_NO_NODE;
+    }
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        const bq_node *node = &network->nodes[i];
+        bool holds_jobs = node->law.mean > 0;
+        for (uint32_t e = 0; e < node->edge_count; e++) {
+            holds_jobs |= may_block_on(network, i, bq_node_edges(network, node)[e].to);
+        }
+        if (holds_jobs && node->capacity == BQ_UNBOUNDED) {
+            return i;
+        }
+    }
+    return BQ_NO_NODE;
+}
+
+static uint32_t at_most(uint32_t value, uint64_t limit) {
+    return value < limit ? value : (uint32_t)limit;
+}
+
+static void describe_stations(bq_layout *layout, bool one_phase) {
+    const bq_network *network = layout->network;
+    uint64_t most_jobs = layout->population;
+    for (uint32_t i = 0; i < network->node_count && layout->population == 0; i++) {
+        const bq_node *node = &network->nodes[i];
+        most_jobs += node->capacity == BQ_UNBOUNDED ? node->jobs : node->capacity;
+    }
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        const bq_node *node = &network->nodes[i];
+        bq_station *station = &layout->stations[i];
+        station->node = node;
+        station->instant = node->law.mean == 0;
+        station->room = at_most(node->capacity, most_jobs);
+        station->servers = at_most(node->servers, station->room);
+        station->can_fill = node->capacity != BQ_UNBOUNDED && node->capacity < most_jobs;
+        if (one_phase || !bq_phases_of(&node->law, &station->phases)) {
+            erlang_phases(1, 1, &station->phases);
+        }
+    }
+}
+
+/* Counts the edges that may block, or, once there is room for them, lists their origins. */
+static void find_feeders(bq_layout *layout) {
+    const bq_network *network = layout->network;
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        const bq_node *node = &network->nodes[i];
+        for (uint32_t e = node->first_edge; e < node->first_edge + node->edge_count; e++) {
+            const uint32_t to = network->edges[e].to;
+            if (!may_block_on(network, i, to) || !layout->stations[to].can_fill) {
+                continue;
+            }
+            bq_station *target = &layout->stations[to];
+            layout->stations[i].can_block = true;
+            if (target->feeders == NULL) {
+                target->feeder_count++;
+            } else if (target->feeder_count == 0 ||
+                       target->feeders[target->feeder_count - 1] != i) {
+                target->feeders[target->feeder_count++] = i;
+                target->longest_line += layout->stations[i].servers;
+            }
+            layout->feeder_index[e] = target->feeder_count - 1;
+        }
+    }
+}
+
+static uint32_t bits_for(uint64_t largest) {
+    return largest == 0 ? 0 : 64 - (uint32_t)__builtin_clzll(at_most(UINT32_MAX, largest));
+}
+
+/* Reserves `count` counters that go up to `largest`. One that is always 0 takes no room. */
+static bq_field reserve(uint64_t *bits, uint64_t largest, uint64_t count) {
+    uint32_t width = count == 0 ? 0 : bits_for(largest);
+    if (width == 0) {
+        return (bq_field){0};
+    }
+    if (*bits % 64 + width * count > 64) {
+        width = count == 1 ? width : 1U << bits_for(width - 1);
+        *bits += 63 - (*bits + 63) % 64;
+    }
+    const bq_field field = {*bits, width, (uint32_t)((1ULL << width) - 1)};
+    *bits += width * count;
+    return field;
+}
+
+static void place_fields(bq_layout *layout) {
+    uint64_t bits = 0;
+    for (uint32_t i = 0; i < layout->network->node_count; i++) {
+        bq_station *station = &layout->stations[i];
+        const uint32_t later_phases = station->phases.count - 1;
+        if (layout->population > 0 && station->feeder_count > 0) {
+            const uint64_t others = layout->population - station->room;
+            station->longest_line = others < station->longest_line ? others : station->longest_line;
+        }
+        station->jobs = reserve(&bits, station->room, !station->node->is_source);
+        station->blocked = reserve(&bits, station->servers, station->can_block);
+        station->turn = reserve(&bits, station->node->edge_count - 1, station->node->round_robin);
+        station->phase = station->servers == 1 ? reserve(&bits, later_phases, 1)
+                                               : reserve(&bits, station->servers, later_phases);
+        station->line_length = reserve(&bits, station->longest_line, 1);
+        station->line = reserve(&bits, station->feeder_count - 1, station->longest_line);
+    }
+    layout->words = bits == 0 ? 1 : (bits + 63) / 64;
+}
+
+/* Depth-first postorder: downstream nodes act first. */
+static void order_instant_nodes(bq_layout *layout, uint32_t *path, uint32_t *edges_tried) {
+    const bq_network *network = layout->network;
+    for (uint32_t root = 0; root < network->node_count; root++) {
+        uint32_t depth = 0;
+        if (edges_tried[root] == 0) {
+            path[depth++] = root;
+        }
+        while (depth > 0) {
+            const uint32_t at = path[depth - 1];
+            const bq_node *node = &network->nodes[at];
+            if (edges_tried[at] < node->edge_count) {
+                const uint32_t to = bq_node_edges(network, node)[edges_tried[at]++].to;
+                if (to != BQ_EXIT && edges_tried[to] == 0) {
+                    path[depth++] = to;
+                }
+            } else if (layout->stations[path[--depth]].instant) {
+                layout->instant_order[layout->instant_count++] = at;
+            }
+        }
+    }
+}
+
+bq_status bq_layout_make(const bq_network *network, bool one_phase, bq_layout *layout,
+                         bq_diag *diag) {
+    bq_arena *arena = &layout->arena;
+    layout->network = network;
+    layout->population = bq_network_is_closed(network) ? bq_network_population(network) : 0;
+    layout->stations = BQ_ARENA_NEW(arena, bq_station, network->node_count);
+    layout->feeder_index = BQ_ARENA_NEW(arena, uint32_t, network->edge_count);
+    layout->instant_order = BQ_ARENA_NEW(arena, uint32_t, network->node_count);
+    uint32_t *feeders = BQ_ARENA_NEW(arena, uint32_t, network->edge_count);
+    uint32_t *path = BQ_ARENA_NEW(arena, uint32_t, network->node_count);
+    uint32_t *edges_tried = BQ_ARENA_NEW(arena, uint32_t, network->node_count);
+    if (arena->failed) {
+        return BQ_OUT_OF_MEMORY(diag);
+    }
+    describe_stations(layout, one_phase);
+    find_feeders(layout);
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        layout->stations[i].feeders = feeders;
+        feeders += layout->stations[i].feeder_count;
+        layout->stations[i].feeder_count = 0;
+    }
+    find_feeders(layout);
+    place_fields(layout);
+    order_instant_nodes(layout, path, edges_tried);
+    return BQ_OK;
+}
+
+void bq_layout_free(bq_layout *layout) {
+    bq_arena_free(&layout->arena);
+    *layout = (bq_layout){0};
+}

@@ -1,0 +1,108 @@
+/* How the state of a network is packed into words. */
+#ifndef BQ_ANALYTIC_MARKOV_LAYOUT_H
+#define BQ_ANALYTIC_MARKOV_LAYOUT_H
+
+#include "common/network.h"
+
+/* A counter, or the first of a row of them. None crosses a word. */
+typedef struct {
+    uint64_t bit;
+    uint32_t width;
+    uint32_t mask;
+} bq_field;
+
+/* A Coxian law: service starts in phase 0, and goes on from there with probability `onward`
+ * through all the other phases. */
+typedef struct {
+    uint32_t count;
+    double first_rate;
+    double later_rate;
+    double onward;
+    double done; /* 1 - onward */
+} bq_phases;
+
+typedef struct {
+    const bq_node *node;
+    bq_phases phases;
+    bool instant;      /* a zero-time node */
+    bool can_block;    /* its own jobs may find a destination full */
+    bool can_fill;     /* a job may find it full */
+    uint32_t room;     /* the most jobs that it can hold */
+    uint32_t servers;  /* at most `room` */
+    uint32_t *feeders; /* the nodes whose jobs may wait for a place here */
+    uint32_t feeder_count;
+    uint64_t longest_line;
+
+    bq_field jobs; /* waiting, serving and blocked; not kept for a source */
+    bq_field blocked;
+    bq_field turn;  /* of round-robin */
+    bq_field phase; /* one server: its phase; several: how many are in phase 1, 2, ... */
+    bq_field line_length;
+    bq_field line; /* the jobs that wait to enter, oldest first, as indices of `feeders` */
+} bq_station;
+
+/* Starts as {0}, and may be freed after any failure. */
+typedef struct {
+    const bq_network *network;
+    bq_station *stations;
+    uint32_t *feeder_index;  /* by edge: the index of its origin among its destination's feeders */
+    uint32_t *instant_order; /* the zero-time nodes, in the order in which they act */
+    uint32_t instant_count;
+    uint64_t population; /* 0 in an open network */
+    size_t words;
+    bq_arena arena;
+} bq_layout;
+
+/* False if the law is not a chain of exponential phases. A zero time has one phase. */
+bool bq_phases_of(const bq_law *law, bq_phases *phases);
+
+/* The first node that can hold any number of jobs, or BQ_NO_NODE. */
+uint32_t bq_first_unbounded_node(const bq_network *network);
+
+/* For a network with phases for every law and no unbounded node. With `one_phase`, every law is
+ * taken as exponential, which keeps the possible orders of completions. */
+bq_status bq_layout_make(const bq_network *network, bool one_phase, bq_layout *layout,
+                         bq_diag *diag);
+
+void bq_layout_free(bq_layout *layout);
+
+static inline bq_field bq_field_at(bq_field first, uint64_t index) {
+    first.bit += index * first.width;
+    return first;
+}
+
+static inline uint32_t bq_field_get(const uint64_t *state, bq_field field) {
+    return (uint32_t)(state[field.bit / 64] >> (field.bit % 64)) & field.mask;
+}
+
+/* The sum must fit the field. */
+static inline void bq_field_add(uint64_t *state, bq_field field, int64_t amount) {
+    state[field.bit / 64] += (uint64_t)amount << (field.bit % 64);
+}
+
+static inline void bq_field_set(uint64_t *state, bq_field field, uint32_t value) {
+    bq_field_add(state, field, (int64_t)value - bq_field_get(state, field));
+}
+
+static inline uint32_t bq_station_jobs(const bq_station *station, const uint64_t *state) {
+    return station->node->is_source ? station->servers : bq_field_get(state, station->jobs);
+}
+
+static inline uint32_t bq_station_waiting(const bq_station *station, const uint64_t *state) {
+    const uint32_t jobs = bq_station_jobs(station, state);
+    return jobs > station->servers ? jobs - station->servers : 0;
+}
+
+static inline uint32_t bq_station_serving(const bq_station *station, const uint64_t *state) {
+    const uint32_t jobs = bq_station_jobs(station, state);
+    return (jobs < station->servers ? jobs : station->servers) -
+           bq_field_get(state, station->blocked);
+}
+
+/* The node that holds the job at that place in the station's line. */
+static inline uint32_t bq_station_in_line(const bq_station *station, const uint64_t *state,
+                                          uint32_t place) {
+    return station->feeders[bq_field_get(state, bq_field_at(station->line, place))];
+}
+
+#endif

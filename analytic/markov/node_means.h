@@ -1,0 +1,27 @@
+/* The few means at a node from which all its metrics follow. */
+#ifndef BQ_ANALYTIC_MARKOV_NODE_MEANS_H
+#define BQ_ANALYTIC_MARKOV_NODE_MEANS_H
+
+#include "analytic/method.h"
+
+typedef struct {
+    double throughput;
+    double dropped; /* the rate lost at its door */
+    double waiting; /* jobs, as are the next two */
+    double serving;
+    double blocked;
+} bq_node_means;
+
+static inline double bq_node_means_jobs(const bq_node_means *means) {
+    return means->waiting + means->serving + means->blocked;
+}
+
+/* Predicts every metric of a node. */
+void bq_predict_node_means(const bq_problem *problem, bq_predictions *predictions, uint32_t node,
+                           const bq_node_means *means, bq_claim claim);
+
+/* Predicts every metric of a closed network, from the means at all its nodes. */
+void bq_predict_closed_network(const bq_problem *problem, bq_predictions *predictions,
+                               const bq_node_means *means, bq_claim claim);
+
+#endif
