@@ -1,0 +1,155 @@
+#include "analytic/client_server/closed.h"
+
+#include "analytic/markov/chain.h"
+
+#include <inttypes.h>
+
+bool bq_decline_unless_closed(const bq_scenario *scenario, bq_fit *fit) {
+    const bool closed = scenario->kind == BQ_SCENARIO_NETWORK && scenario->batch == 0 &&
+                        bq_network_is_closed(&scenario->network);
+    if (!closed) {
+        bq_decline(fit, "it solves closed networks: those with jobs and no source");
+    }
+    return !closed;
+}
+
+/* A zero-time node holds a job up only when some other node is full. */
+bool bq_decline_if_blocking(const bq_network *network, bq_fit *fit) {
+    const uint64_t population = bq_network_population(network);
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        const bq_node *node = &network->nodes[i];
+        if (node->law.mean > 0 && node->capacity != BQ_UNBOUNDED && node->capacity < population) {
+            bq_decline(fit, "%s has room for %u of the %" PRIu64 " jobs, so it can block others",
+                       node->name, node->capacity, population);
+            return true;
+        }
+    }
+    return false;
+}
+
+bq_claim bq_product_form_claim(const bq_network *network) {
+    const uint64_t population = bq_network_population(network);
+    bool queues = false;
+    bool takes_turns = false;
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        const bq_node *node = &network->nodes[i];
+        if (bq_node_queues(node, population) && !bq_law_is_exponential(&node->law)) {
+            return BQ_APPROXIMATE;
+        }
+        queues |= bq_node_queues(node, population);
+        takes_turns |= node->round_robin && node->edge_count > 1;
+    }
+    return queues && takes_turns ? BQ_APPROXIMATE : BQ_EXACT;
+}
+
+/* The chain whose state is the node of a lone job. */
+static bq_status route(void *context, const uint64_t *state, bq_moves *moves, bq_diag *diag) {
+    (void)diag;
+    const bq_network *network = ((const bq_closed *)context)->network;
+    const bq_node *node = &network->nodes[*state];
+    for (uint32_t e = 0; e < node->edge_count; e++) {
+        const bq_edge *edge = bq_node_edges(network, node) + e;
+        bq_moves_add(moves, &(uint64_t){edge->to}, edge->probability);
+    }
+    return BQ_OK;
+}
+
+bq_status bq_closed_make(const bq_network *network, bq_closed *closed, bq_diag *diag) {
+    closed->network = network;
+    closed->population = bq_network_population(network);
+    closed->visits = BQ_ARENA_NEW(&closed->arena, double, network->node_count);
+    closed->means = BQ_ARENA_NEW(&closed->arena, bq_node_means, network->node_count);
+    if (closed->arena.failed) {
+        return BQ_OUT_OF_MEMORY(diag);
+    }
+    const bq_chain_model model = {
+        .state_words = 1,
+        .initial = &(uint64_t){0},
+        .expand = route,
+        .context = closed,
+        .max_states = network->node_count,
+    };
+    bq_chain chain = {0};
+    bq_status status = bq_chain_explore(&model, &chain, diag);
+    if (status == BQ_OK) {
+        status = bq_chain_solve(&chain, &model.progress, diag);
+    }
+    for (uint32_t s = 0; status == BQ_OK && s < chain.state_count; s++) {
+        closed->visits[*bq_chain_state(&chain, s)] = chain.probability[s];
+    }
+    bq_chain_free(&chain);
+    return status;
+}
+
+void bq_closed_free(bq_closed *closed) {
+    bq_arena_free(&closed->arena);
+    *closed = (bq_closed){0};
+}
+
+void bq_closed_predict(const bq_problem *problem, bq_closed *closed, double completion_rate,
+                       bq_claim claim, bq_predictions *predictions) {
+    for (uint32_t i = 0; i < closed->network->node_count; i++) {
+        bq_node_means *means = &closed->means[i];
+        means->throughput = completion_rate * closed->visits[i];
+        means->serving = means->throughput * closed->network->nodes[i].law.mean;
+    }
+    bq_predict_closed_network(problem, predictions, closed->means, claim);
+}
+
+uint32_t bq_find_server(const bq_scenario *scenario, bq_fit *fit) {
+    if (bq_decline_unless_closed(scenario, fit)) {
+        return BQ_NO_NODE;
+    }
+    const bq_node *nodes = scenario->network.nodes;
+    const uint64_t population = bq_network_population(&scenario->network);
+    uint32_t server = BQ_NO_NODE;
+    for (uint32_t i = 0; i < scenario->network.node_count; i++) {
+        if (nodes[i].law.mean == 0 || nodes[i].servers == BQ_UNBOUNDED) {
+            continue;
+        }
+        if (server != BQ_NO_NODE && bq_node_queues(&nodes[server], population) &&
+            bq_node_queues(&nodes[i], population)) {
+            bq_decline(fit, "it allows one queue among delays, but jobs queue at both %s and %s",
+                       nodes[server].name, nodes[i].name);
+            return BQ_NO_NODE;
+        }
+        if (server == BQ_NO_NODE || nodes[i].servers < nodes[server].servers ||
+            (nodes[i].servers == nodes[server].servers && nodes[server].jobs > 0)) {
+            server = i;
+        }
+    }
+    if (server == BQ_NO_NODE) {
+        bq_decline(fit, "every node is a pure delay, so there is no server");
+    }
+    return server;
+}
+
+static bq_status solve_client_server(const bq_problem *problem, bq_closed *closed,
+                                     bq_wait_model *find_wait, bq_claim claim,
+                                     bq_predictions *predictions, bq_diag *diag) {
+    const bq_network *network = &problem->scenario->network;
+    BQ_TRY(bq_closed_make(network, closed, diag));
+    const uint32_t server = bq_find_server(problem->scenario, &(bq_fit){0});
+    bq_client_server system = {&network->nodes[server], (double)closed->population, 0};
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        if (i != server) {
+            system.think_time +=
+                network->nodes[i].law.mean * (closed->visits[i] / closed->visits[server]);
+        }
+    }
+    double wait = 0;
+    BQ_TRY(find_wait(&system, &wait, diag));
+    const double rate = system.clients / (system.think_time + wait + system.server->law.mean);
+    closed->means[server].waiting = rate * wait;
+    bq_closed_predict(problem, closed, rate / closed->visits[server], claim, predictions);
+    return BQ_OK;
+}
+
+bq_status bq_solve_client_server(const bq_problem *problem, bq_wait_model *find_wait,
+                                 bq_claim claim, bq_predictions *predictions, bq_diag *diag) {
+    bq_closed closed = {0};
+    const bq_status status =
+        solve_client_server(problem, &closed, find_wait, claim, predictions, diag);
+    bq_closed_free(&closed);
+    return status;
+}

@@ -1,0 +1,52 @@
+/* What the methods for closed networks share. */
+#ifndef BQ_ANALYTIC_CLIENT_SERVER_CLOSED_H
+#define BQ_ANALYTIC_CLIENT_SERVER_CLOSED_H
+
+#include "analytic/markov/node_means.h"
+
+/* Each of these is true if it declined the scenario, with the reason in `fit`. */
+bool bq_decline_unless_closed(const bq_scenario *scenario, bq_fit *fit);
+bool bq_decline_if_blocking(const bq_network *network, bq_fit *fit);
+
+/* Whether a job may have to wait for one of the node's servers. */
+static inline bool bq_node_queues(const bq_node *node, uint64_t population) {
+    return node->law.mean > 0 && node->servers != BQ_UNBOUNDED && node->servers < population;
+}
+
+/* Exact for a network in which no job ever waits, or in which routing is random and every node
+ * that queues is exponential; approximate for others. Blocking is not considered. */
+bq_claim bq_product_form_claim(const bq_network *network);
+
+/* Starts as {0}, and may be freed after any failure. */
+typedef struct {
+    const bq_network *network;
+    uint64_t population;
+    double *visits;       /* each node's share of all completions */
+    bq_node_means *means; /* a method fills in `waiting` */
+    bq_arena arena;
+} bq_closed;
+
+bq_status bq_closed_make(const bq_network *network, bq_closed *closed, bq_diag *diag);
+void bq_closed_free(bq_closed *closed);
+
+/* Predicts every metric from the waiting jobs and the rate of all completions. */
+void bq_closed_predict(const bq_problem *problem, bq_closed *closed, double completion_rate,
+                       bq_claim claim, bq_predictions *predictions);
+
+/* The one node that is not a pure delay, or BQ_NO_NODE after declining the scenario. */
+uint32_t bq_find_server(const bq_scenario *scenario, bq_fit *fit);
+
+typedef struct {
+    const bq_node *server;
+    double clients;
+    double think_time; /* from leaving the server to coming back */
+} bq_client_server;
+
+/* Finds the mean time that a request waits in the server's queue. */
+typedef bq_status bq_wait_model(const bq_client_server *system, double *wait, bq_diag *diag);
+
+/* Predicts every metric of a scenario that has a server. */
+bq_status bq_solve_client_server(const bq_problem *problem, bq_wait_model *find_wait,
+                                 bq_claim claim, bq_predictions *predictions, bq_diag *diag);
+
+#endif
