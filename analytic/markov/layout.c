@@ -105,14 +105,11 @@ static void find_feeders(bq_layout *layout) {
             }
             bq_station *target = &layout->stations[to];
             layout->stations[i].can_block = true;
-            if (target->feeders == NULL) {
-                target->feeder_count++;
-            } else if (target->feeder_count == 0 ||
-                       target->feeders[target->feeder_count - 1] != i) {
-                target->feeders[target->feeder_count++] = i;
+            if (target->feeders != NULL) {
+                target->feeders[target->feeder_count] = i;
                 target->longest_line += layout->stations[i].servers;
             }
-            layout->feeder_index[e] = target->feeder_count - 1;
+            layout->feeder_index[e] = target->feeder_count++;
         }
     }
 }
