@@ -21,6 +21,7 @@ enum {
 
     BQ_MAX_XML_BYTES = 64 << 20,
     BQ_MAX_XML_DEPTH = 64,
+    BQ_MAX_XML_ATTRIBUTES = 100,
     BQ_MAX_XML_ELEMENTS = 1000000,
 };
 

@@ -17,4 +17,11 @@ library_sources += files(
   'scenario_header.c',
   'sheet.c',
   'words.c',
+  'jmt/differences.c',
+  'jmt/jmt.c',
+  'jmt/laws.c',
+  'jmt/preload.c',
+  'jmt/routing.c',
+  'jmt/station.c',
+  'jmt/xml.c',
 )

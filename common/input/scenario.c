@@ -2,6 +2,7 @@
 
 #include "common/input/encoding.h"
 #include "common/input/file.h"
+#include "common/input/jmt/jmt.h"
 #include "common/input/network_io.h"
 #include "common/input/override.h"
 #include "common/input/sheet_layout.h"
@@ -20,6 +21,9 @@ static bq_status take_source(const char *bytes, size_t size, const char *file,
 }
 
 static bq_status read_source(bq_scenario *scenario, bq_diag *diag) {
+    if (bq_jmt_recognize(scenario->source)) {
+        return bq_jmt_read(scenario, diag);
+    }
     bq_sheet sheet = {0};
     bq_status status = bq_sheet_read_scenario(scenario->source, scenario->file, &sheet, diag);
     if (status == BQ_OK) {
