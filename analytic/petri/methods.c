@@ -29,15 +29,15 @@ static bq_claim inverse_claim(bq_claim claim) {
     return claim;
 }
 
-static bq_status predict(const bq_problem *problem, const char *name, bq_times times,
-                         bq_claim claim, bq_predictions *predictions, bq_diag *diag) {
+static bq_status predict(const bq_problem *problem, bq_times times, bq_claim claim,
+                         bq_predictions *predictions, bq_diag *diag) {
     const bq_mapping *mapping = &problem->scenario->mapping;
     bq_analysis analysis = {.times = times,
                             .max_states = state_limit(problem),
                             .explanation = problem->explanation,
                             .progress = problem->progress};
     if (problem->explanation != NULL) {
-        bq_text_printf(problem->explanation, "%s, under %s, in data sets per unit of time:\n", name,
+        bq_text_printf(problem->explanation, "under %s, in data sets per unit of time:\n",
                        mapping->model == BQ_MODEL_STRICT ? "Strict" : "Overlap");
     }
     bq_throughput rate = {0};
@@ -135,8 +135,7 @@ static void explain_cycle(const bq_mapping *mapping, const bq_critical_cycle *cy
 static bq_status solve_max_cycle(const bq_problem *problem, bq_predictions *predictions,
                                  bq_diag *diag) {
     const bq_mapping *mapping = &problem->scenario->mapping;
-    BQ_TRY(predict(problem, "max-cycle", BQ_TIMES_CONSTANT, claim_of_means(problem), predictions,
-                   diag));
+    BQ_TRY(predict(problem, BQ_TIMES_CONSTANT, claim_of_means(problem), predictions, diag));
     bq_arena arena = {0};
     bq_critical_cycle cycle = {0};
     const bq_status status = bq_find_critical_cycle(mapping, problem->max_states,
@@ -173,7 +172,7 @@ static bq_status assess_petri_markov(const bq_problem *problem, bq_fit *fit, bq_
 
 static bq_status solve_petri_markov(const bq_problem *problem, bq_predictions *predictions,
                                     bq_diag *diag) {
-    return predict(problem, "petri-markov", BQ_TIMES_EXPONENTIAL, BQ_EXACT, predictions, diag);
+    return predict(problem, BQ_TIMES_EXPONENTIAL, BQ_EXACT, predictions, diag);
 }
 
 static bq_status assess_columns(const bq_problem *problem, bq_fit *fit, bq_diag *diag) {
@@ -196,7 +195,7 @@ static bq_status assess_columns(const bq_problem *problem, bq_fit *fit, bq_diag 
 
 static bq_status solve_columns(const bq_problem *problem, bq_predictions *predictions,
                                bq_diag *diag) {
-    return predict(problem, "columns", BQ_TIMES_OWN, BQ_EXACT, predictions, diag);
+    return predict(problem, BQ_TIMES_OWN, BQ_EXACT, predictions, diag);
 }
 
 static bq_status assess_nbue_lower(const bq_problem *problem, bq_fit *fit, bq_diag *diag) {
@@ -217,8 +216,8 @@ static bq_status solve_nbue_lower(const bq_problem *problem, bq_predictions *pre
                 "value is an approximation and no bound; trust the simulation",
                 bq_law_name(other->law.kind), other->line);
     }
-    return predict(problem, "nbue-lower", BQ_TIMES_EXPONENTIAL,
-                   other == NULL ? BQ_LOWER_BOUND : BQ_APPROXIMATE, predictions, diag);
+    return predict(problem, BQ_TIMES_EXPONENTIAL, other == NULL ? BQ_LOWER_BOUND : BQ_APPROXIMATE,
+                   predictions, diag);
 }
 
 static bq_status assess_nbue_upper(const bq_problem *problem, bq_fit *fit, bq_diag *diag) {
@@ -229,7 +228,7 @@ static bq_status assess_nbue_upper(const bq_problem *problem, bq_fit *fit, bq_di
 
 static bq_status solve_nbue_upper(const bq_problem *problem, bq_predictions *predictions,
                                   bq_diag *diag) {
-    return predict(problem, "nbue-upper", BQ_TIMES_CONSTANT, BQ_UPPER_BOUND, predictions, diag);
+    return predict(problem, BQ_TIMES_CONSTANT, BQ_UPPER_BOUND, predictions, diag);
 }
 
 const bq_method bq_method_max_cycle = {"max-cycle", assess_max_cycle, solve_max_cycle};

@@ -1,5 +1,6 @@
-/* Overrides on a mapping. --set names a processor, a stage, or links as FROM->TO. */
+/* Overrides on a mapping. --set names a processor, a stage, or links as FROM>TO. */
 #include "common/input/number.h"
+#include "common/input/override.h"
 #include "common/input/words.h"
 #include "common/mapping/mapping_io.h"
 
@@ -14,8 +15,7 @@ typedef enum {
     COLUMN_COUNT
 } column;
 
-static const char *const column_marks[COLUMN_COUNT] = {
-    ".law=", ".mean=", ".rate=", ".work=", ".speed="};
+static const char *const column_names[COLUMN_COUNT] = {"law", "mean", "rate", "work", "speed"};
 
 typedef struct {
     column column;
@@ -134,32 +134,46 @@ static bq_status refuse_name(const bq_mapping *mapping, const char *name, bq_dia
     for (uint32_t i = 0; i < mapping->stage_count; i++) {
         bq_nearest_offer(&nearest, mapping->stages[i].name);
     }
-    return BQ_FAIL(diag, BQ_BAD_INPUT, "'%s' is no stage, processor in a stage, or link FROM->TO%s",
+    return BQ_FAIL(diag, BQ_BAD_INPUT, "'%s' is no stage, processor in a stage, or link FROM>TO%s",
                    bq_brief(name).text, bq_nearest_hint(&nearest).text);
+}
+
+static bq_status change_computations(bq_processor *first, uint32_t count, const change *c,
+                                     bq_diag *diag) {
+    for (uint32_t i = 0; i < count; i++) {
+        BQ_TRY(apply(c, &first[i].computation, diag));
+    }
+    return BQ_OK;
 }
 
 static bq_status change_named(bq_mapping *mapping, const char *name, const change *c,
                               bq_diag *diag) {
-    selection found = {0};
-    if (select_named(mapping, name, strlen(name), &found)) {
-        bq_processor *first =
-            &mapping->processors[mapping->stages[found.stage].first_processor + found.first_turn];
-        for (uint32_t i = 0; i < found.count; i++) {
-            BQ_TRY(apply(c, &first[i].computation, diag));
+    if (strcmp(name, "*") == 0) {
+        return change_computations(mapping->processors, mapping->processor_count, c, diag);
+    }
+    if (strcmp(name, "*>*") == 0) {
+        for (uint32_t i = 0; i + 1 < mapping->stage_count; i++) {
+            const selection all = {i, 0, mapping->stages[i].processor_count};
+            BQ_TRY(change_links(mapping, all, "*", c, diag));
         }
         return BQ_OK;
     }
-    for (const char *arrow = strstr(name, "->"); arrow != NULL; arrow = strstr(arrow + 1, "->")) {
+    selection found = {0};
+    if (select_named(mapping, name, strlen(name), &found)) {
+        const uint32_t first = mapping->stages[found.stage].first_processor + found.first_turn;
+        return change_computations(&mapping->processors[first], found.count, c, diag);
+    }
+    for (const char *arrow = strchr(name, '>'); arrow != NULL; arrow = strchr(arrow + 1, '>')) {
         if (select_named(mapping, name, (size_t)(arrow - name), &found)) {
-            return change_links(mapping, found, arrow + 2, c, diag);
+            return change_links(mapping, found, arrow + 1, c, diag);
         }
     }
     return refuse_name(mapping, name, diag);
 }
 
-static bq_status read_value(const char *text, bq_arena *arena, change *c, bq_diag *diag) {
+static bq_status read_value(const char *text, bq_scenario *scenario, change *c, bq_diag *diag) {
     if (c->column == LAW) {
-        return bq_law_parse(text, NULL, arena, &c->law, diag);
+        return bq_parse_override_law(text, scenario, &c->law, diag);
     }
     const char *fault = bq_parse_number(text, BQ_DECIMAL_POINT, &c->number);
     if (fault == NULL && c->number == 0 && (c->column == RATE || c->column == SPEED)) {
@@ -169,33 +183,17 @@ static bq_status read_value(const char *text, bq_arena *arena, change *c, bq_dia
 }
 
 static bq_status set_cell(bq_scenario *scenario, const char *cell, bq_diag *diag) {
-    change c = {0};
-    const char *mark = NULL;
-    for (column i = 0; i < COLUMN_COUNT; i++) {
-        const char *at = strcasestr(cell, column_marks[i]);
-        if (at != NULL && (mark == NULL || at < mark)) {
-            mark = at;
-            c.column = i;
-        }
-    }
-    if (mark == NULL) {
-        return BQ_FAIL(diag, BQ_BAD_INPUT,
-                       "expected NAME.COLUMN=VALUE, where a mapping's COLUMN is law, mean, rate, "
-                       "work or speed");
-    }
-    char *name = bq_arena_strdup(&scenario->arena, cell);
-    if (name == NULL) {
-        return BQ_OUT_OF_MEMORY(diag);
-    }
-    name[mark - cell] = '\0';
-    BQ_TRY(read_value(mark + strlen(column_marks[c.column]), &scenario->arena, &c, diag));
-    return change_named(&scenario->mapping, name, &c, diag);
+    bq_assignment parts;
+    BQ_TRY(bq_split_assignment(cell, column_names, COLUMN_COUNT, &scenario->arena, &parts, diag));
+    change c = {.column = (column)parts.column};
+    BQ_TRY(read_value(parts.value, scenario, &c, diag));
+    return change_named(&scenario->mapping, parts.subject, &c, diag);
 }
 
 static bq_status set_law(bq_scenario *scenario, const char *text, bq_diag *diag) {
     bq_mapping *mapping = &scenario->mapping;
     bq_law law;
-    BQ_TRY(bq_law_parse(text, NULL, &scenario->arena, &law, diag));
+    BQ_TRY(bq_parse_override_law(text, scenario, &law, diag));
     for (uint32_t i = 0; i < mapping->processor_count; i++) {
         reshape(&mapping->processors[i].computation, &law);
         reshape(&mapping->processors[i].other_links, &law);
@@ -214,14 +212,6 @@ static bq_status set_model(bq_mapping *mapping, const char *text, bq_diag *diag)
     return BQ_OK;
 }
 
-/* Puts the option in front of the cause of its failure. */
-static bq_status blame(bq_status status, const char *option, const char *value, bq_diag *diag) {
-    if (status == BQ_OK || status == BQ_NO_MEMORY) {
-        return status;
-    }
-    return BQ_FAIL(diag, status, "%s '%s': %s", option, bq_brief(value).text, diag->error);
-}
-
 bq_status bq_mapping_derive(const bq_scenario *base, const bq_overrides *overrides,
                             bq_scenario *derived, bq_diag *diag) {
     const bq_overrides o = overrides == NULL ? (bq_overrides){0} : *overrides;
@@ -232,13 +222,14 @@ bq_status bq_mapping_derive(const bq_scenario *base, const bq_overrides *overrid
     }
     BQ_TRY(copy_mapping(&base->mapping, derived, diag));
     if (o.model != NULL) {
-        BQ_TRY(blame(set_model(&derived->mapping, o.model, diag), "--model", o.model, diag));
+        BQ_TRY(bq_locate_option("--model", o.model, set_model(&derived->mapping, o.model, diag),
+                                diag));
     }
     if (o.law != NULL) {
-        BQ_TRY(blame(set_law(derived, o.law, diag), "--law", o.law, diag));
+        BQ_TRY(bq_locate_option("--law", o.law, set_law(derived, o.law, diag), diag));
     }
     for (size_t i = 0; i < o.cell_count; i++) {
-        BQ_TRY(blame(set_cell(derived, o.cells[i], diag), "--set", o.cells[i], diag));
+        BQ_TRY(bq_locate_option("--set", o.cells[i], set_cell(derived, o.cells[i], diag), diag));
     }
     return bq_mapping_check(&derived->mapping, base->file, diag);
 }

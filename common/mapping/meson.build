@@ -1,4 +1,1 @@
-library_sources += files('mapping.c')
-if import('fs').exists('../input/sheet.c')
-  library_sources += files('check.c', 'derive.c', 'read.c', 'write.c')
-endif
+library_sources += files('check.c', 'derive.c', 'mapping.c', 'read.c', 'write.c')

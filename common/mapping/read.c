@@ -27,7 +27,8 @@ typedef struct {
     size_t stage, processor, to, law, mean, rate, work, speed; /* the columns */
     bq_name_index stage_names;
     bq_name_index processor_names;
-    member *members; /* by the name's number */
+    member *members;  /* by the name's number */
+    uint32_t *owners; /* by row: the number of its processor's name */
     size_t spare_link_rows;
     bq_arena scratch;
 } reader;
@@ -67,6 +68,9 @@ static bq_status add_name(reader *r, size_t row, size_t column, bq_name_index *i
     if (strlen(cell(r, row, column)) > BQ_MAX_NAME_BYTES) {
         return REFUSE(r, row, column, "a name may have at most %d bytes", BQ_MAX_NAME_BYTES);
     }
+    if (cell(r, row, column)[0] == '#' && bq_blank_length(cell(r, row, column) + 1) > 0) {
+        return REFUSE(r, row, column, "a name that starts with '# ' would read as a comment");
+    }
     *number = bq_name_index_add(index, cell(r, row, column));
     if (*number == BQ_NO_NAME) {
         return BQ_OUT_OF_MEMORY(r->diag);
@@ -78,26 +82,44 @@ static bq_status add_name(reader *r, size_t row, size_t column, bq_name_index *i
     return BQ_OK;
 }
 
-static bq_status enrol(reader *r, size_t row) {
+/* Under a merged cell, a further link has no name beside it. */
+static bq_status find_owner(reader *r, size_t row) {
+    if (row > 0 && !filled(r, row, r->processor) && filled(r, row, r->to)) {
+        r->owners[row] = r->owners[row - 1];
+        return BQ_OK;
+    }
     if (!filled(r, row, r->processor) || is_star(r, row, r->processor)) {
-        return REFUSE(r, row, r->processor, "each row needs the name of one processor");
+        return REFUSE(r, row, r->processor, "the row needs the name of one processor");
     }
     const uint32_t known = r->processor_names.count;
-    uint32_t number = 0;
-    BQ_TRY(add_name(r, row, r->processor, &r->processor_names, &number));
-    member *m = &r->members[number];
-    if (number == known) {
-        *m = (member){NO_STAGE, 0, row};
+    BQ_TRY(add_name(r, row, r->processor, &r->processor_names, &r->owners[row]));
+    if (r->owners[row] == known) {
+        r->members[known] = (member){NO_STAGE, 0, row};
     }
+    return BQ_OK;
+}
+
+static bq_status join_stage_above(reader *r, size_t row, member *m) {
+    const uint32_t stage =
+        row == 0 || is_star(r, row - 1, r->stage) ? NO_STAGE : r->members[r->owners[row - 1]].stage;
+    if (stage == NO_STAGE) {
+        return REFUSE(r, row, r->stage, "the first row of a processor needs its stage");
+    }
+    *m = (member){stage, r->mapping->stages[stage].processor_count++, row};
+    bq_note(r->diag, "%s: a processor with an empty stage cell joins the stage of the row above it",
+            r->scenario->file);
+    return BQ_OK;
+}
+
+static bq_status enrol(reader *r, size_t row) {
+    BQ_TRY(find_owner(r, row));
+    member *m = &r->members[r->owners[row]];
     if (is_star(r, row, r->stage)) {
         r->spare_link_rows += filled(r, row, r->to);
         return BQ_OK;
     }
     if (!filled(r, row, r->stage)) {
-        return m->stage != NO_STAGE
-                   ? BQ_OK
-                   : REFUSE(r, row, r->stage, "the first row of processor '%s' needs its stage",
-                            bq_brief(cell(r, row, r->processor)).text);
+        return m->stage != NO_STAGE ? BQ_OK : join_stage_above(r, row, m);
     }
     uint32_t stage = 0;
     BQ_TRY(add_name(r, row, r->stage, &r->stage_names, &stage));
@@ -167,9 +189,7 @@ static bq_status read_positive(const reader *r, size_t row, size_t column, doubl
 
 /* Takes the mean that a column gives. Several may give it, if they agree. */
 static bq_status take_mean(const reader *r, size_t row, size_t column, double value, double *mean) {
-    if (bq_check_mean(value, r->diag) != BQ_OK) {
-        return REFUSE(r, row, column, "%s", r->diag->error);
-    }
+    BQ_TRY(bq_sheet_locate(r->sheet, row, column, bq_check_mean(value, r->diag), r->diag));
     if (fabs(value - *mean) > 1e-6 * value) {
         return REFUSE(r, row, column, "this makes the mean %g, but another column makes it %g",
                       value, *mean);
@@ -274,8 +294,7 @@ static bq_status read_spare(const reader *r, size_t row, const member *m) {
 }
 
 static bq_status read_row(const reader *r, size_t row) {
-    const member *m =
-        &r->members[bq_name_index_find(&r->processor_names, cell(r, row, r->processor))];
+    const member *m = &r->members[r->owners[row]];
     if (is_star(r, row, r->stage)) {
         return read_spare(r, row, m);
     }
@@ -318,8 +337,9 @@ static bq_status read_all(reader *r) {
     const size_t rows = bq_sheet_row_count(r->sheet);
     const size_t most = rows < BQ_MAX_PROCESSORS ? rows : BQ_MAX_PROCESSORS;
     r->members = BQ_ARENA_NEW(&r->scratch, member, most);
+    r->owners = BQ_ARENA_NEW(&r->scratch, uint32_t, rows);
     r->mapping->stages = BQ_ARENA_NEW(&r->scenario->arena, bq_stage, most);
-    if (r->members == NULL || r->mapping->stages == NULL) {
+    if (r->members == NULL || r->owners == NULL || r->mapping->stages == NULL) {
         return BQ_OUT_OF_MEMORY(r->diag);
     }
     for (size_t row = 0; row < rows; row++) {

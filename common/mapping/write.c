@@ -1,31 +1,16 @@
 #include "common/input/number.h"
 #include "common/mapping/mapping_io.h"
 
-#include <string.h>
-
 typedef struct {
     const bq_mapping *mapping;
     bq_text *text;
-    bq_text law;
     bool has_speeds;
 } writer;
-
-static void write_cell(const char *cell, bq_text *text) {
-    if (cell[0] != '#' && strpbrk(cell, ",;\t\"\n") == NULL) {
-        bq_text_add(text, cell);
-        return;
-    }
-    bq_text_add(text, "\"");
-    for (const char *at = cell; *at != '\0'; at++) {
-        bq_text_append(text, *at == '"' ? "\"\"" : at, *at == '"' ? 2 : 1);
-    }
-    bq_text_add(text, "\"");
-}
 
 static void start_row(writer *w, const char *stage, const char *processor, const char *to) {
     const char *const names[] = {stage, processor, to};
     for (size_t i = 0; i < 3; i++) {
-        write_cell(names[i], w->text);
+        bq_write_cell(names[i], w->text);
         bq_text_add(w->text, ",");
     }
 }
@@ -33,9 +18,7 @@ static void start_row(writer *w, const char *stage, const char *processor, const
 static void write_operation(writer *w, const bq_stage *stage, const char *processor, const char *to,
                             const bq_operation *operation) {
     start_row(w, stage->name, processor, to);
-    w->law.length = 0;
-    bq_law_format(&operation->law, &w->law);
-    write_cell(bq_text_string(&w->law), w->text);
+    bq_write_law_cell(&operation->law, w->text);
     bq_text_add(w->text, ",");
     if (operation->speed > 0) {
         bq_text_add(w->text, ",");
@@ -115,6 +98,4 @@ void bq_mapping_write(const bq_mapping *mapping, bq_text *text) {
         const char *to = link->to == BQ_NO_PROCESSOR ? "*" : mapping->processors[link->to].name;
         write_spare(&w, link->from, to, link->speed);
     }
-    text->failed |= w.law.failed;
-    bq_text_free(&w.law);
 }
