@@ -1,0 +1,10 @@
+library_sources += files(
+  'anneal.c',
+  'bound.c',
+  'branch.c',
+  'export.c',
+  'optimize.c',
+  'platform_assign.c',
+  'platform_read.c',
+  'search.c',
+)

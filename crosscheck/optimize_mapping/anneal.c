@@ -1,0 +1,225 @@
+/* Simulated annealing over assignments. The throughput alone is flat under most moves, since only
+ * the bottleneck shows in it, so the walk also lowers a smooth maximum of all cycle times. */
+#include "crosscheck/optimize_mapping/search.h"
+
+#include <gsl/gsl_randist.h>
+#include <gsl/gsl_sort.h>
+#include <math.h>
+#include <string.h>
+
+enum {
+    ROUNDS = 6,
+    GREEDY_TRIES = 20,
+    MOST_TRANSITIONS = 10000, /* of a Strict net that is solved at every step */
+};
+
+static const double ROUND_EFFORT = 6e6;
+static const double STRAIN_WEIGHT = 0.5;
+static const double UNSOLVED_DISCOUNT = 0.95; /* on the cycle-time bound, for a larger net */
+
+typedef struct {
+    bq_mapping_search *search;
+    bq_shortlist *shortlist;
+    gsl_rng *random;
+    size_t by_speed[BQ_MAX_PLATFORM]; /* slowest first */
+} annealer;
+
+static uint32_t below(const annealer *a, uint32_t limit) {
+    return (uint32_t)gsl_rng_uniform_int(a->random, limit);
+}
+
+static void offer(const annealer *a, const bq_teams *assignment, bq_throughput rate) {
+    bq_shortlist *list = a->shortlist;
+    const size_t size_bytes = a->search->platform->stage_count * sizeof *assignment->sizes;
+    size_t at = 0;
+    while (at < list->count &&
+           memcmp(list->items[at].assignment.sizes, assignment->sizes, size_bytes) != 0) {
+        at++;
+    }
+    at -= at == BQ_SHORTLIST;
+    if (at < list->count && !bq_is_better(a->search, rate, list->items[at].rate)) {
+        return;
+    }
+    list->count += at == list->count;
+    for (; at > 0 && bq_is_better(a->search, rate, list->items[at - 1].rate); at--) {
+        list->items[at] = list->items[at - 1];
+    }
+    list->items[at] = (bq_candidate){*assignment, rate};
+}
+
+/* The merit of an assignment, or -INFINITY once a bound shows it to be under `least`. */
+static bq_status rate_merit(const annealer *a, const bq_teams *assignment, double least,
+                            double *merit, bq_diag *diag) {
+    bq_mapping_search *search = a->search;
+    double strain = 0;
+    const bq_throughput bound =
+        bq_take_in_hand(search, assignment, search->platform->stage_count, &strain);
+    const double ease = -STRAIN_WEIGHT * log(strain);
+    *merit = -INFINITY;
+    if (log(bq_goal(search, bound)) + ease < least) {
+        return BQ_OK;
+    }
+    bq_throughput rate = {0};
+    bool solved = false;
+    BQ_TRY(bq_solve_in_hand(search, BQ_TIMES_ROUGH, MOST_TRANSITIONS, &rate, &solved, diag));
+    if (!solved) {
+        rate = (bq_throughput){UNSOLVED_DISCOUNT * bound.mean, UNSOLVED_DISCOUNT * bound.ordered};
+    }
+    offer(a, assignment, rate);
+    *merit = log(bq_goal(search, rate)) + ease;
+    return BQ_OK;
+}
+
+/* In the order of `stages`, each takes the fastest processors left until it reaches the rate. */
+static bool fill_teams(const annealer *a, const uint16_t *stages, double rate, uint16_t *sizes) {
+    const bq_platform *platform = a->search->platform;
+    uint32_t taken = 0;
+    for (uint32_t i = 0; i < platform->stage_count; i++) {
+        const double *capacities = &a->search->capacities[(size_t)stages[i] * platform->count];
+        double slowest = INFINITY;
+        uint16_t size = 0;
+        do {
+            if (taken == platform->usable) {
+                return false;
+            }
+            slowest = fmin(slowest, capacities[a->by_speed[platform->count - ++taken]]);
+        } while (++size * slowest < rate);
+        sizes[stages[i]] = size;
+    }
+    return true;
+}
+
+static double highest_rate(const annealer *a, const uint16_t *stages) {
+    uint16_t sizes[BQ_MAX_PLATFORM];
+    double low = 0;
+    double high = a->search->upper_bound;
+    for (int step = 0; step < 30; step++) {
+        const double middle = (low + high) / 2;
+        *(fill_teams(a, stages, middle, sizes) ? &low : &high) = middle;
+    }
+    return low;
+}
+
+/* Climbs over the orders in which the stages pick, by swapping two at a time. */
+static double choose_picking_order(const annealer *a, uint16_t *stages) {
+    const uint32_t count = a->search->platform->stage_count;
+    for (uint32_t i = 0; i < count; i++) {
+        stages[i] = (uint16_t)i;
+    }
+    gsl_ran_shuffle(a->random, stages, count, sizeof *stages);
+    double best = highest_rate(a, stages);
+    for (uint32_t tries = GREEDY_TRIES * (count < 20 ? count - 1 : 20); tries > 0; tries--) {
+        uint16_t other[BQ_MAX_PLATFORM];
+        memcpy(other, stages, count * sizeof *stages);
+        const uint32_t i = below(a, count);
+        const uint32_t j = below(a, count);
+        other[i] = stages[j];
+        other[j] = stages[i];
+        const double rate = highest_rate(a, other);
+        if (rate >= best) {
+            best = rate;
+            memcpy(stages, other, count * sizeof *stages);
+        }
+    }
+    return best;
+}
+
+static void start_greedily(const annealer *a, bq_teams *assignment) {
+    const bq_platform *platform = a->search->platform;
+    uint16_t stages[BQ_MAX_PLATFORM] = {0};
+    *assignment = (bq_teams){0};
+    fill_teams(a, stages, choose_picking_order(a, stages), assignment->sizes);
+    uint32_t firsts[BQ_MAX_PLATFORM] = {0};
+    for (uint32_t i = 0; i < platform->stage_count; i++) {
+        firsts[i] = assignment->used;
+        assignment->used += assignment->sizes[i];
+    }
+    uint32_t taken = 0;
+    for (uint32_t i = 0; i < platform->stage_count; i++) {
+        for (uint32_t turn = 0; turn < assignment->sizes[stages[i]]; turn++) {
+            assignment->order[firsts[stages[i]] + turn] =
+                (uint16_t)a->by_speed[platform->count - ++taken];
+        }
+    }
+    for (; taken < platform->count; taken++) {
+        assignment->order[taken] = (uint16_t)a->by_speed[platform->count - 1 - taken];
+    }
+}
+
+static void swap_or_move(const annealer *a, bq_teams *assignment) {
+    const bq_platform *platform = a->search->platform;
+    const uint32_t stages = platform->stage_count;
+    const uint32_t from = below(a, platform->count);
+    const uint32_t old_stage = bq_stage_at(assignment, stages, from);
+    const uint32_t stage = below(a, stages + 1);
+    const bool may_leave =
+        old_stage < stages ? assignment->sizes[old_stage] > 1 : assignment->used < platform->usable;
+    if (may_leave && stage != old_stage && below(a, 3) > 0) {
+        const uint32_t turn = stage < stages ? below(a, assignment->sizes[stage] + 1U) : 0;
+        bq_move_processor(assignment, stages, from, stage, turn);
+        return;
+    }
+    const uint32_t to = below(a, assignment->used);
+    const uint16_t moved = assignment->order[from];
+    assignment->order[from] = assignment->order[to];
+    assignment->order[to] = moved;
+}
+
+static bq_status walk(const annealer *a, bq_teams *current, double hottest, bq_diag *diag) {
+    const double coldest = 0.001;
+    const bq_platform *platform = a->search->platform;
+    const double steps = 25.0 * platform->count * platform->count;
+    const double effort_before = a->search->effort;
+    double merit = 0;
+    BQ_TRY(rate_merit(a, current, -INFINITY, &merit, diag));
+    for (uint32_t step = 0;; step++) {
+        const double done = fmax(step / steps, (a->search->effort - effort_before) / ROUND_EFFORT);
+        if (done >= 1) {
+            return BQ_OK;
+        }
+        bq_teams next = *current;
+        do {
+            swap_or_move(a, &next);
+        } while (below(a, 3) == 0);
+        const double temperature = hottest * pow(coldest / hottest, done);
+        const double least = merit + temperature * log(gsl_rng_uniform_pos(a->random));
+        double next_merit = 0;
+        BQ_TRY(rate_merit(a, &next, least, &next_merit, diag));
+        if (next_merit >= least) {
+            *current = next;
+            merit = next_merit;
+        }
+    }
+}
+
+/* The last round polishes the best so far. Larger teams feel a move less, so they run colder. */
+static bq_status run_rounds(const annealer *a, const bq_teams *given, bq_diag *diag) {
+    const bq_platform *platform = a->search->platform;
+    const double hottest = fmax(0.003, fmin(0.15, 1.0 / platform->usable));
+    for (int round = 0; round < ROUNDS; round++) {
+        BQ_TRY(bq_progress_report(&a->search->progress, "searching for assignments",
+                                  (double)round / ROUNDS, diag));
+        bq_teams start = *given;
+        if (round == ROUNDS - 1) {
+            start = a->shortlist->items[0].assignment;
+        } else if (round > 0 || given->used > platform->usable) {
+            start_greedily(a, &start);
+        }
+        BQ_TRY(walk(a, &start, round % 2 == 0 ? hottest : hottest / 3, diag));
+    }
+    return BQ_OK;
+}
+
+bq_status bq_anneal(bq_mapping_search *search, const bq_teams *given, bq_shortlist *shortlist,
+                    bq_diag *diag) {
+    annealer a = {.search = search, .shortlist = shortlist, .random = gsl_rng_alloc(gsl_rng_taus2)};
+    if (a.random == NULL) {
+        return BQ_OUT_OF_MEMORY(diag);
+    }
+    gsl_rng_set(a.random, search->seed ^ search->seed >> 32);
+    gsl_sort_index(a.by_speed, search->platform->speeds, 1, search->platform->count);
+    shortlist->count = 0;
+    const bq_status status = run_rounds(&a, given, diag);
+    gsl_rng_free(a.random);
+    return status;
+}
