@@ -1,0 +1,120 @@
+#include "sim/network/caveats.h"
+
+#include <math.h>
+
+void bq_shortfalls_add(bq_shortfalls *shortfalls, const bq_reading *reading, bool must_be_precise) {
+    if (reading->rare && shortfalls->rare_count++ == 0) {
+        shortfalls->first_rare = reading->estimate;
+    }
+    if (must_be_precise && !reading->rare &&
+        reading->precision > shortfalls->least_precise.precision) {
+        shortfalls->least_precise = *reading;
+    }
+}
+
+static const char *name_of(const bq_model *model, uint32_t node) {
+    return node == BQ_SYSTEM ? "*" : model->network->nodes[node].name;
+}
+
+static uint32_t node_without_moment(const bq_model *model, unsigned order) {
+    for (uint32_t i = 0; i < model->network->node_count; i++) {
+        bq_law shape = model->network->nodes[i].law;
+        shape.mean = 1;
+        if (model->variation[i] > 0 && isinf(bq_law_moment(&shape, order))) {
+            return i;
+        }
+    }
+    return BQ_NO_NODE;
+}
+
+/* A mean backlog obeys the central limit theorem only if service has a fourth moment. */
+static void doubt_backlogs(const bq_model *model, bq_estimates *estimates, bq_diag *diag) {
+    const uint32_t heavy = model->has_open_queue ? node_without_moment(model, 4) : BQ_NO_NODE;
+    const bq_metric_set backlogs = BQ_METRIC(BQ_JOBS) | BQ_METRIC(BQ_QUEUE) | BQ_METRIC(BQ_WAIT) |
+                                   BQ_METRIC(BQ_RESPONSE) | BQ_METRIC(BQ_LATENCY);
+    bool found = false;
+    for (size_t i = 0; i < estimates->count && heavy != BQ_NO_NODE; i++) {
+        bq_estimate *estimate = &estimates->items[i];
+        if (bq_metric_in(backlogs, estimate->metric) && estimate->standard_error > 0 &&
+            (estimate->node == BQ_SYSTEM || bq_is_open_queue(model, estimate->node))) {
+            estimate->doubtful = found = true;
+        }
+    }
+    if (found) {
+        bq_note(diag,
+                "the law at '%s' has so heavy a tail that mean backlogs and waits at unbounded "
+                "queues have infinite variance: they tend to come out low, with intervals too "
+                "narrow. Bound the queues, or use a shape above 4",
+                name_of(model, heavy));
+    }
+}
+
+static void note_unsettled(const bq_record *record, const char *more_events, bq_diag *diag) {
+    const bq_stability stability = bq_check_stability(record);
+    if (stability.node != BQ_NO_NODE) {
+        bq_note(diag,
+                "the unbounded queue at '%s' has load 1, or too near it to tell (%.4f measured), "
+                "and did not settle. At load 1 there is no steady state, and the intervals do "
+                "not hold. Bound the queue or lower its load",
+                name_of(record->layout->model, stability.node), stability.load);
+    } else {
+        bq_note(diag,
+                "the run ended before the network had clearly forgotten its start, so the values "
+                "may be biased and the intervals too narrow. Large buffers, high loads and slow "
+                "nodes take long to settle: raise %s",
+                more_events);
+    }
+}
+
+static bool doubt_everything(const bq_record *record, bq_window window, const char *more_events,
+                             bq_diag *diag) {
+    const bq_model *model = record->layout->model;
+    const uint32_t wild = node_without_moment(model, 2);
+    const bool may_deadlock = model->cycle_node != BQ_NO_NODE && !model->deterministic;
+    if (!window.settled) {
+        note_unsettled(record, more_events, diag);
+    }
+    if (wild != BQ_NO_NODE) {
+        bq_note(diag,
+                "the law at '%s' has infinite variance: averages converge slowly, and the "
+                "intervals are too narrow. A shape above 2 has a variance",
+                name_of(model, wild));
+    }
+    if (may_deadlock) {
+        bq_note(diag,
+                "'%s' lies on a cycle of blocking nodes that could fill. No deadlock formed in "
+                "this run, but one may later: the values describe the time before it",
+                name_of(model, model->cycle_node));
+    }
+    return !window.settled || wild != BQ_NO_NODE || may_deadlock;
+}
+
+void bq_add_caveats(const bq_record *record, bq_window window, const bq_shortfalls *shortfalls,
+                    const bq_sim_options *options, bq_estimates *estimates, bq_diag *diag) {
+    const bq_model *model = record->layout->model;
+    const char *more_events = options->events > 0 ? "--events" : "--max-events";
+    if (doubt_everything(record, window, more_events, diag)) {
+        for (size_t i = 0; i < estimates->count; i++) {
+            estimates->items[i].doubtful = true;
+        }
+    }
+    doubt_backlogs(model, estimates, diag);
+
+    const bq_reading *worst = &shortfalls->least_precise;
+    if (options->events == 0 && worst->precision > options->precision) {
+        bq_note(diag,
+                "the cap on events was reached at %.3g, with %s at '%s' within +/- %.2g %% and not "
+                "the %.2g %% asked. Raise --max-events, or ask for less --precision",
+                (double)estimates->events, bq_metric_name(worst->estimate.metric),
+                name_of(model, worst->estimate.node), 100 * worst->precision,
+                100 * options->precision);
+    }
+    if (shortfalls->rare_count > 0) {
+        bq_note(diag,
+                "%s at '%s'%s rests on something that the run saw seldom or never, so the "
+                "interval does not hold. A longer run (--events) may see it",
+                bq_metric_name(shortfalls->first_rare.metric),
+                name_of(model, shortfalls->first_rare.node),
+                shortfalls->rare_count > 1 ? ", among other values," : "");
+    }
+}

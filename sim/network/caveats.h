@@ -1,0 +1,21 @@
+/* The notes that say where a network's intervals cannot be trusted. */
+#ifndef BQ_SIM_NETWORK_CAVEATS_H
+#define BQ_SIM_NETWORK_CAVEATS_H
+
+#include "sim/network/stats/readout.h"
+#include "sim/network/stats/stability.h"
+
+/* Starts as {0}. What the readings of a finished run had to complain of. */
+typedef struct {
+    size_t rare_count;
+    bq_estimate first_rare;
+    bq_reading least_precise; /* among the metrics that had to be precise */
+} bq_shortfalls;
+
+void bq_shortfalls_add(bq_shortfalls *shortfalls, const bq_reading *reading, bool must_be_precise);
+
+/* Adds the notes, and marks the estimates that they concern as doubtful. */
+void bq_add_caveats(const bq_record *record, bq_window window, const bq_shortfalls *shortfalls,
+                    const bq_sim_options *options, bq_estimates *estimates, bq_diag *diag);
+
+#endif

@@ -1,0 +1,71 @@
+#include "sim/network/event/crew.h"
+
+#include "common/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static void sift_up(bq_service *heap, size_t at, bq_service service) {
+    while (at > 0 && service.finish < heap[(at - 1) / 2].finish) {
+        heap[at] = heap[(at - 1) / 2];
+        at = (at - 1) / 2;
+    }
+    heap[at] = service;
+}
+
+bool bq_crew_start(bq_crew *crew, bq_service service) {
+    if (crew->serving == crew->service_capacity) {
+        bq_service *services =
+            bq_grow(crew->services, &crew->service_capacity, crew->serving + 1, sizeof *services);
+        if (services == NULL) {
+            return false;
+        }
+        crew->services = services;
+    }
+    sift_up(crew->services, crew->serving++, service);
+    return true;
+}
+
+/* The hole sinks to the bottom without a test that could be mispredicted, and is filled there. */
+double bq_crew_finish(bq_crew *crew) {
+    bq_service *heap = crew->services;
+    const double stamp = heap[0].stamp;
+    const size_t last = --crew->serving;
+    size_t hole = 0;
+    for (size_t child = 1; child < last; child = 2 * hole + 1) {
+        child += heap[child + 1].finish < heap[child].finish;
+        heap[hole] = heap[child];
+        hole = child;
+    }
+    if (hole != last) {
+        sift_up(heap, hole, heap[last]);
+    }
+    return stamp;
+}
+
+bool bq_crew_enqueue(bq_crew *crew, double stamp) {
+    const size_t capacity = crew->stamp_capacity;
+    if (crew->stamp_count == capacity) {
+        double *stamps = bq_grow(crew->stamps, &crew->stamp_capacity, capacity + 1, sizeof *stamps);
+        if (stamps == NULL) {
+            return false;
+        }
+        /* The capacity doubled: the part that had wrapped round now follows the rest. */
+        memcpy(stamps + capacity, stamps, crew->first_stamp * sizeof *stamps);
+        crew->stamps = stamps;
+    }
+    crew->stamps[(crew->first_stamp + crew->stamp_count++) & (crew->stamp_capacity - 1)] = stamp;
+    return true;
+}
+
+double bq_crew_dequeue(bq_crew *crew) {
+    const double stamp = crew->stamps[crew->first_stamp];
+    crew->first_stamp = (crew->first_stamp + 1) & (crew->stamp_capacity - 1);
+    crew->stamp_count--;
+    return stamp;
+}
+
+void bq_crew_free(bq_crew *crew) {
+    free(crew->services);
+    free(crew->stamps);
+}

@@ -1,0 +1,112 @@
+/* The event engine as the steady-state run sees it. */
+#include "sim/network/event/state.h"
+
+static const char *obstacle(const bq_layout *layout) {
+    (void)layout;
+    return NULL;
+}
+
+/* Larger networks get fewer replications, since each must warm up and be kept in memory. */
+static bq_engine_shape shape(const bq_model *model) {
+    const uint64_t size = model->network->node_count + model->population / 16;
+    bq_engine_shape shape = {.units = 2, .lanes = 1, .events_per_step = 1, .most_events = 60000000};
+    if (size <= 128) {
+        shape.units = 32;
+        shape.most_events = 200000000;
+    } else if (size <= 4096) {
+        shape.units = 8;
+        shape.most_events = 120000000;
+    }
+    return shape;
+}
+
+static void *create(const bq_layout *layout, const bq_sim_options *options, uint64_t unit_index) {
+    bq_replication *replication = bq_replication_create(layout, options, unit_index, false);
+    if (replication != NULL) {
+        bq_replication_start(replication, UINT64_MAX, true);
+    }
+    return replication;
+}
+
+/* Sets the station's clock back by `now`, and returns the service drawn and not yet given. */
+static double rewind_station(bq_station *station, double now) {
+    station->finish = station->finish > now ? station->finish - now : 0;
+    if (station->crew == NULL) {
+        return isinf(station->finish) ? station->next_service : station->finish;
+    }
+    double work = station->next_service;
+    for (size_t i = 0; i < station->crew->serving; i++) {
+        double *finish = &station->crew->services[i].finish;
+        *finish = *finish > now ? *finish - now : 0;
+        work += *finish;
+    }
+    return work;
+}
+
+static void close_station(bq_replication *replication, uint32_t at, double *row) {
+    bq_station *station = &replication->stations[at];
+    const double now = replication->now;
+    const bq_opening before = replication->openings[at];
+    const bq_opening after = {rewind_station(station, now), station->present};
+    const bq_node_tally tally = {
+        .departures = station->departures,
+        .serving = station->drawn + before.work - after.work,
+        .blocked = station->blocked_area + now * bq_station_blocked(station),
+        .queue = station->loses_job ? station->queue_area + now * bq_station_waiting(station) : 0,
+        .dropped = station->dropped,
+        .growth = (double)after.present - before.present,
+        .service_surplus = station->drawn - station->mean * station->draws,
+    };
+    bq_tally_node(replication->layout, row, at, &tally);
+    if (replication->taken != NULL) {
+        uint32_t *taken = replication->taken + station->first_edge;
+        bq_tally_edges(replication->layout, row, at, taken);
+        memset(taken, 0, station->edge_count * sizeof *taken);
+    }
+    replication->openings[at] = after;
+    station->queue_area = station->blocked_area = station->drawn = 0;
+    station->departures = station->dropped = station->draws = 0;
+    replication->events.keys[replication->events.leaves + at] =
+        bq_event_key(replication->events, at, station->finish);
+}
+
+/* Adds the stretch to the row, and sets the clock back to 0 so that it keeps its precision. */
+static void close_stretch(bq_replication *replication, double *row) {
+    for (uint32_t at = 0; at < replication->exit; at++) {
+        close_station(replication, at, row);
+    }
+    bq_event_list_rebuild(replication->events);
+    bq_station *exit = &replication->stations[replication->exit];
+    row[BQ_TALLY_DELIVERED] += exit->present - 2;
+    exit->present = 2;
+    row[BQ_TALLY_TIME] += replication->now;
+    replication->epoch += replication->now;
+    replication->now = 0;
+}
+
+static bq_status advance(void *unit, uint64_t steps, double *rows, bq_diag *diag) {
+    bq_replication *replication = unit;
+    const uint64_t longest_stretch =
+        65536 + 8 * (replication->exit + replication->model->population);
+    replication->row = rows;
+    while (steps > 0) {
+        const uint64_t stretch = steps < longest_stretch ? steps : longest_stretch;
+        bq_replication_run(replication, stretch);
+        BQ_TRY(bq_replication_status(replication, diag));
+        close_stretch(replication, rows);
+        steps -= stretch;
+    }
+    return BQ_OK;
+}
+
+static void destroy(void *unit) {
+    bq_replication_destroy(unit);
+}
+
+static const bq_bin_range *latency_ranges(const void *unit) {
+    return ((const bq_replication *)unit)->latency_ranges;
+}
+
+const bq_network_engine bq_event_engine = {
+    "event", obstacle, shape, create, advance, destroy, latency_ranges,
+};

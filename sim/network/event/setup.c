@@ -1,0 +1,214 @@
+#include "sim/network/event/state.h"
+
+#include <stdlib.h>
+
+enum {
+    /* Up to here each node has its own streams. Beyond, nodes share them, to stay in the cache. */
+    MOST_NODES_WITH_OWN_STREAMS = 64,
+    MOST_SHARED_SHAPES = 64,
+};
+
+typedef struct {
+    bq_replication *replication;
+    const bq_sim_options *options;
+    uint64_t index;
+    bool share;
+    bq_pool *shared_bits;
+    bq_pool *shared_times[MOST_SHARED_SHAPES];
+    size_t shape_count;
+} pool_maker;
+
+static bq_pool *new_pool(const pool_maker *maker, bq_stream_purpose purpose, uint32_t node) {
+    bq_pool *pool = BQ_ARENA_NEW(&maker->replication->arena, bq_pool, 1);
+    if (pool != NULL) {
+        bq_stream_init(&pool->stream, maker->options->isa, maker->options->seed,
+                       bq_stream_group(purpose, node), maker->index);
+    }
+    return pool;
+}
+
+static bq_pool *time_pool(pool_maker *maker, uint32_t node) {
+    bq_law law = maker->replication->model->network->nodes[node].law;
+    law = bq_law_is_deterministic(&law) ? bq_law_make(BQ_LAW_DETERMINISTIC, 1) : law;
+    law.mean = 1;
+    for (size_t i = 0; i < maker->shape_count; i++) {
+        if (bq_law_same_shape(&maker->shared_times[i]->law, &law)) {
+            return maker->shared_times[i];
+        }
+    }
+    bq_pool *pool = new_pool(maker, BQ_STREAM_SERVICE, node);
+    if (pool != NULL) {
+        pool->law = law;
+        if (maker->share && maker->shape_count < MOST_SHARED_SHAPES) {
+            maker->shared_times[maker->shape_count++] = pool;
+        }
+    }
+    return pool;
+}
+
+static bq_pool *bit_pool(pool_maker *maker, uint32_t node) {
+    const bool own =
+        !maker->share && bq_routes_at_random(&maker->replication->model->network->nodes[node]);
+    if (own) {
+        return new_pool(maker, BQ_STREAM_ROUTING, node);
+    }
+    if (maker->shared_bits == NULL) {
+        maker->shared_bits = new_pool(maker, BQ_STREAM_ROUTING, BQ_NO_NODE);
+    }
+    return maker->shared_bits;
+}
+
+static void build_station(pool_maker *maker, uint32_t index, bool crew_at_sources) {
+    bq_replication *replication = maker->replication;
+    const bq_model *model = replication->model;
+    const bq_node *node = &model->network->nodes[index];
+    bq_station *station = &replication->stations[index];
+    *station = (bq_station){
+        .finish = INFINITY,
+        .capacity = node->capacity,
+        .first_hold = BQ_NOBODY,
+        .mean = model->mean[index],
+        .times = time_pool(maker, index),
+        .bits = bit_pool(maker, index),
+        .first_edge = node->first_edge,
+        .edge_count = node->edge_count,
+        .loses_job = !node->is_source,
+        .round_robin = node->round_robin && node->edge_count > 1,
+        .drops = node->drops && bq_can_fill(model, node),
+    };
+    if (node->servers > 1 || replication->follows_jobs || (crew_at_sources && node->is_source)) {
+        station->crew = BQ_ARENA_NEW(&replication->arena, bq_crew, 1);
+        if (station->crew != NULL) {
+            station->crew->servers = node->servers;
+        }
+    }
+    replication->holds[index].sender = index;
+    replication->lean &= station->crew == NULL && !station->round_robin && !station->drops;
+}
+
+static bool build_routes(bq_replication *replication) {
+    const bq_network *network = replication->model->network;
+    bq_arena scratch = {0};
+    double *weights = BQ_ARENA_NEW(&scratch, double, network->edge_count);
+    uint32_t *order = BQ_ARENA_NEW(&scratch, uint32_t, network->edge_count);
+    const bool built = !scratch.failed;
+    for (uint32_t i = 0; i < network->node_count && built; i++) {
+        const bq_node *node = &network->nodes[i];
+        bq_routes_build(bq_node_edges(network, node), node->edge_count, replication->exit,
+                        replication->routes + node->first_edge, weights, order);
+    }
+    bq_arena_free(&scratch);
+    return built;
+}
+
+static bool allocate(bq_replication *replication) {
+    const bq_model *model = replication->model;
+    const size_t nodes = model->network->node_count;
+    const size_t edges = model->network->edge_count;
+    bq_arena *arena = &replication->arena;
+    replication->events.leaves = 2;
+    while (replication->events.leaves <= nodes) {
+        replication->events.leaves *= 2;
+    }
+    replication->events.keys = BQ_ARENA_NEW(arena, uint64_t, 2 * replication->events.leaves);
+    replication->stations = BQ_ARENA_NEW(arena, bq_station, nodes + 1);
+    replication->openings = BQ_ARENA_NEW(arena, bq_opening, nodes);
+    replication->routes = BQ_ARENA_NEW(arena, bq_route, edges);
+    if (replication->layout->edge_surplus != BQ_NOT_KEPT) {
+        replication->taken = BQ_ARENA_NEW(arena, uint32_t, edges);
+    }
+    if (replication->layout->histogram != BQ_NOT_KEPT) {
+        replication->latency_ranges = BQ_ARENA_NEW(arena, bq_bin_range, BQ_LATENCY_BINS);
+    }
+    if (model->has_drops) {
+        replication->refusing = BQ_ARENA_NEW(arena, uint32_t, nodes);
+    }
+    if (model->cycle_node != BQ_NO_NODE) {
+        replication->knot = BQ_ARENA_NEW(arena, uint32_t, nodes);
+        replication->in_knot = BQ_ARENA_NEW(arena, bool, nodes);
+    }
+    replication->holds = bq_grow(NULL, &replication->hold_capacity, nodes, sizeof(bq_hold));
+    replication->hold_count = nodes;
+    return !arena->failed && replication->holds != NULL;
+}
+
+/* The geometric mean of the service times, which centres the latency bins. */
+static double typical_latency(const bq_model *model) {
+    double exponents = 0;
+    double count = 0;
+    for (uint32_t i = 0; i < model->network->node_count; i++) {
+        if (model->mean[i] > 0) {
+            exponents += logb(model->mean[i]);
+            count++;
+        }
+    }
+    return ldexp(1, (int)(exponents / fmax(count, 1)));
+}
+
+static bool build(bq_replication *replication, const bq_sim_options *options, uint64_t index,
+                  bool for_batches) {
+    const uint32_t nodes = replication->exit;
+    pool_maker maker = {.replication = replication,
+                        .options = options,
+                        .index = index,
+                        .share = nodes > MOST_NODES_WITH_OWN_STREAMS};
+    for (uint32_t i = 0; i < nodes; i++) {
+        build_station(&maker, i, for_batches);
+    }
+    if (replication->arena.failed || !build_routes(replication)) {
+        return false;
+    }
+    replication->stations[nodes] = (bq_station){
+        .finish = INFINITY, .present = 2, .capacity = BQ_UNBOUNDED, .first_hold = BQ_NOBODY};
+    for (size_t at = 0; at < 2 * replication->events.leaves; at++) {
+        replication->events.keys[at] = bq_event_key(replication->events, nodes, INFINITY);
+    }
+    for (uint32_t i = 0; i < nodes; i++) {
+        bq_station_draw_ahead(replication, &replication->stations[i]);
+    }
+    if (replication->latency_ranges != NULL) {
+        replication->typical_latency = typical_latency(replication->model);
+        for (size_t bin = 0; bin < BQ_LATENCY_BINS; bin++) {
+            replication->latency_ranges[bin] = (bq_bin_range){INFINITY, -INFINITY};
+        }
+    }
+    return true;
+}
+
+bq_replication *bq_replication_create(const bq_layout *layout, const bq_sim_options *options,
+                                      uint64_t index, bool for_batches) {
+    /* In its own arena, and so on cache lines that no other thread writes. */
+    bq_arena arena = {0};
+    bq_replication *replication = BQ_ARENA_NEW(&arena, bq_replication, 1);
+    if (replication == NULL) {
+        return NULL;
+    }
+    *replication = (bq_replication){
+        .layout = layout,
+        .model = layout->model,
+        .exit = layout->model->network->node_count,
+        .lean = layout->model->cycle_node == BQ_NO_NODE,
+        .spare_hold = BQ_NOBODY,
+        .follows_jobs = layout->follows_jobs,
+        .arena = arena,
+    };
+    if (!allocate(replication) || !build(replication, options, index, for_batches)) {
+        bq_replication_destroy(replication);
+        return NULL;
+    }
+    return replication;
+}
+
+void bq_replication_destroy(bq_replication *replication) {
+    if (replication == NULL) {
+        return;
+    }
+    for (uint32_t i = 0; replication->stations != NULL && i < replication->exit; i++) {
+        if (replication->stations[i].crew != NULL) {
+            bq_crew_free(replication->stations[i].crew);
+        }
+    }
+    free(replication->holds);
+    bq_arena arena = replication->arena;
+    bq_arena_free(&arena);
+}

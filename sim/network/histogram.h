@@ -1,0 +1,31 @@
+/* The bins of latencies: 128 equal ones to each of 32 octaves. The outer two are open-ended. */
+#ifndef BQ_SIM_NETWORK_HISTOGRAM_H
+#define BQ_SIM_NETWORK_HISTOGRAM_H
+
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+enum {
+    BQ_LATENCY_BINS = 4096
+};
+
+/* The least and the greatest latency seen in a bin. They are equal where the law has an atom. */
+typedef struct {
+    double least;
+    double greatest;
+} bq_bin_range;
+
+/* The bins span 2^-12 to 2^20 times `typical`. A double's leading bits are such a scale. */
+static inline size_t bq_latency_bin(double latency, double typical) {
+    const double scaled = latency / typical * 0x1p12;
+    if (!(scaled >= 1)) {
+        return 0;
+    }
+    uint64_t bits = 0;
+    memcpy(&bits, &scaled, sizeof bits);
+    const uint64_t bin = (bits >> 45) - ((uint64_t)1023 << 7);
+    return bin < BQ_LATENCY_BINS ? bin : BQ_LATENCY_BINS - 1;
+}
+
+#endif

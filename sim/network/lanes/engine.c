@@ -1,0 +1,280 @@
+/* Setting up the lanes, and turning their sums into tallies. */
+#include "sim/network/lanes/lanes.h"
+
+#include <math.h>
+
+/* Times are floats: the means must be near one another, and deterministic ones short. */
+static const double widest_ratio = 4096;
+static const double longest_fixed_ticks = 0x1p22;
+
+/* A lane's sums for one node up to some moment. A stretch is the difference of two. */
+typedef struct {
+    double time_used; /* of the tickets */
+    double work_left;
+    double blocked_since;
+    uint32_t used;
+    int32_t present;
+    uint32_t taken[BQ_LANE_EDGES]; /* by the tickets used */
+    uint32_t held_edge;            /* of the ticket in hand, whose job has not yet moved */
+} node_reading;
+
+typedef struct {
+    bq_lanes lanes;
+    const bq_layout *layout;
+    bq_lane_kernel *run;
+    node_reading (*readings)[BQ_LANES];
+    bq_arena arena;
+} lane_unit;
+
+static double longest_fixed_time(const bq_model *model) {
+    double longest = 0;
+    for (uint32_t i = 0; i < model->network->node_count; i++) {
+        if (bq_law_is_deterministic(&model->network->nodes[i].law)) {
+            longest = fmax(longest, model->mean[i]);
+        }
+    }
+    return longest;
+}
+
+static uint32_t target_of(const bq_edge *edge) {
+    return edge->to == BQ_EXIT ? BQ_LANE_NODES : edge->to;
+}
+
+static bool repeats_a_target(const bq_network *network, const bq_node *node) {
+    uint32_t targets = 0;
+    for (uint32_t e = 0; e < node->edge_count; e++) {
+        targets |= 1U << target_of(&bq_node_edges(network, node)[e]);
+    }
+    return (uint32_t)__builtin_popcount(targets) < node->edge_count;
+}
+
+static const char *obstacle(const bq_layout *layout) {
+    const bq_model *model = layout->model;
+    const bq_network *network = model->network;
+    if (network->node_count > BQ_LANE_NODES) {
+        return "more than 24 nodes";
+    }
+    double shortest = INFINITY;
+    double longest = 0;
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        const bq_node *node = &network->nodes[i];
+        if (node->servers > 1 || repeats_a_target(network, node)) {
+            return "several servers at a node, or two edges to one target";
+        }
+        if (isinf(model->variation[i])) {
+            return "a law of infinite variance";
+        }
+        shortest = fmin(shortest, model->mean[i]);
+        longest = fmax(longest, model->mean[i]);
+    }
+    if (longest > widest_ratio * shortest || !model->whole_ticks ||
+        longest_fixed_time(model) > longest_fixed_ticks) {
+        return "service times that single precision cannot hold together";
+    }
+    if (model->population > INT32_MAX / 2) {
+        return "so many jobs";
+    }
+    if (model->cycle_node != BQ_NO_NODE) {
+        return "a cycle that can deadlock";
+    }
+    if (model->has_drops && model->repeated_times > 1) {
+        return "simultaneous events at a `drop` node";
+    }
+    return layout->follows_jobs ? "the latency of each job" : NULL;
+}
+
+static bq_engine_shape shape(const bq_model *model) {
+    return (bq_engine_shape){.units = 8,
+                             .lanes = BQ_LANES,
+                             .events_per_step = 1,
+                             .most_events = 8000000000 / (model->network->node_count + 4)};
+}
+
+static void set_up_ledger(bq_lane_ledger *ledger, const bq_model *model, uint32_t index) {
+    const bq_node *node = &model->network->nodes[index];
+    ledger->law = node->law;
+    ledger->law.mean = model->mean[index];
+    ledger->round_robin = node->round_robin;
+    ledger->edge_count = node->edge_count;
+    double below = 0;
+    for (uint32_t e = 0; e < node->edge_count; e++) {
+        const bq_edge *edge = &bq_node_edges(model->network, node)[e];
+        const uint32_t target = target_of(edge);
+        const uint32_t bit = bq_edge_blocks(model, index, edge->to) ? 1U << target : 0;
+        ledger->routes[e] = (int32_t)(target << BQ_ROUTE_TARGET_SHIFT | bit);
+        below += edge->probability;
+        ledger->bounds[e] = (int32_t)(fmin(fmax(rint(below * 0x1p32), 1), 0x1p32) - 1 - 0x1p31);
+    }
+}
+
+static void set_up_node(lane_unit *unit, const bq_sim_options *options, uint64_t unit_index,
+                        uint32_t index) {
+    const bq_model *model = unit->layout->model;
+    const bq_node *node = &model->network->nodes[index];
+    bq_lane_node *state = &unit->lanes.nodes[index];
+    bq_lane_ledger *ledger = &unit->lanes.ledgers[index];
+    set_up_ledger(ledger, model, index);
+    for (size_t lane = 0; lane < BQ_LANES; lane++) {
+        state->present[lane] = node->is_source ? 1 : (int32_t)node->jobs;
+        state->cursor[lane] = (int32_t)(index << BQ_CURSOR_NODE_SHIFT);
+        state->capacity[lane] = node->capacity < INT32_MAX ? (int32_t)node->capacity : INT32_MAX;
+        state->loses_job[lane] = node->is_source ? 0 : -1;
+        state->index[lane] = (int32_t)index;
+        state->bit[lane] = 1 << index;
+        const uint64_t replication = unit_index * BQ_LANES + lane;
+        bq_stream_init(&ledger->books[lane].time_stream, options->isa, options->seed,
+                       bq_stream_group(BQ_STREAM_SERVICE, index), replication);
+        bq_stream_init(&ledger->books[lane].route_stream, options->isa, options->seed,
+                       bq_stream_group(BQ_STREAM_ROUTING, index), replication);
+    }
+    for (size_t place = bq_ring_start(index, 0); place < bq_ring_start(index + 1, 0); place++) {
+        unit->lanes.ticket_routes[place] = ledger->routes[0];
+    }
+}
+
+static uint32_t count_route(const int32_t *ring, uint32_t first, uint32_t count, int32_t route) {
+    uint32_t found = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        found += ring[(first + i) % BQ_TICKET_RING] == route;
+    }
+    return found;
+}
+
+/* Tickets are summed as they are drawn, so those still in the ring are taken off again. */
+static node_reading read_node(const bq_lanes *lanes, uint32_t index, size_t lane) {
+    const bq_lane_node *node = &lanes->nodes[index];
+    const bq_lane_ledger *ledger = &lanes->ledgers[index];
+    const bq_ticket_book *book = &ledger->books[lane];
+    const size_t ring = bq_ring_start(index, lane);
+    const uint32_t used = ledger->used[lane];
+    const uint32_t unused = ledger->drawn[lane] - used;
+    const float left = node->left[lane];
+    node_reading reading = {.time_used = book->drawn_time,
+                            .work_left = left > 0 ? left : 0,
+                            .blocked_since = left < 0 ? -left : 0,
+                            .used = used,
+                            .present = node->present[lane]};
+    for (uint32_t i = 0; i < unused; i++) {
+        reading.time_used -= lanes->ticket_times[ring + (used + i) % BQ_TICKET_RING];
+    }
+    uint32_t others = unused;
+    for (uint32_t e = 0; e < ledger->edge_count; e++) {
+        const uint32_t waiting =
+            e + 1 == ledger->edge_count
+                ? others
+                : count_route(lanes->ticket_routes + ring, used, unused, ledger->routes[e]);
+        others -= waiting;
+        reading.taken[e] = book->taken[e] - waiting;
+        reading.held_edge = ledger->routes[e] == node->route[lane] ? e : reading.held_edge;
+    }
+    return reading;
+}
+
+static void take_first_tickets(lane_unit *unit) {
+    bq_lanes *lanes = &unit->lanes;
+    unit->run(lanes, 0);
+    for (uint32_t index = 0; index < lanes->node_count; index++) {
+        for (size_t lane = 0; lane < BQ_LANES; lane++) {
+            lanes->nodes[index].left[lane] = lanes->ticket_times[bq_ring_start(index, lane)];
+            lanes->nodes[index].route[lane] = lanes->ticket_routes[bq_ring_start(index, lane)];
+            lanes->nodes[index].cursor[lane]++;
+            lanes->ledgers[index].used[lane]++;
+            unit->readings[index][lane] = read_node(lanes, index, lane);
+        }
+    }
+}
+
+static void *create(const bq_layout *layout, const bq_sim_options *options, uint64_t unit_index) {
+    const bq_model *model = layout->model;
+    const uint32_t nodes = model->network->node_count;
+    bq_arena arena = {0};
+    lane_unit *unit = BQ_ARENA_NEW(&arena, lane_unit, 1);
+    if (unit == NULL) {
+        return NULL;
+    }
+    unit->lanes.ledgers = BQ_ARENA_NEW(&arena, bq_lane_ledger, nodes);
+    unit->lanes.ticket_times = BQ_ARENA_NEW(&arena, float, bq_ring_start(nodes, 0));
+    unit->lanes.ticket_routes = BQ_ARENA_NEW(&arena, int32_t, bq_ring_start(nodes, 0));
+    unit->readings = bq_arena_alloc(&arena, nodes, sizeof *unit->readings);
+    if (arena.failed) {
+        bq_arena_free(&arena);
+        return NULL;
+    }
+    unit->arena = arena;
+    unit->layout = layout;
+    unit->run = BQ_KERNEL_SELECT(bq_lanes_run, bq_isa_resolve(options->isa));
+    unit->lanes.node_count = nodes;
+    if (model->repeated_times > 1 && longest_fixed_time(model) > 0) {
+        unit->lanes.grid = (float)ldexp(2, ilogb(longest_fixed_time(model)));
+    }
+    for (uint32_t index = 0; index < nodes; index++) {
+        set_up_node(unit, options, unit_index, index);
+    }
+    take_first_tickets(unit);
+    return unit;
+}
+
+/* Fills a node's tally but for its drops, and counts its jobs as arrivals where they went. */
+static bq_node_tally close_node(lane_unit *unit, uint32_t index, size_t lane, double *row,
+                                double *arrivals) {
+    bq_lane_ledger *ledger = &unit->lanes.ledgers[index];
+    node_reading *before = &unit->readings[index][lane];
+    const node_reading after = read_node(&unit->lanes, index, lane);
+    const double departures = after.used - before->used;
+    const double time_used = after.time_used - before->time_used;
+    const bq_node_tally tally = {
+        .departures = departures,
+        .serving = time_used + before->work_left - after.work_left,
+        .blocked = ledger->blocked_area[lane] + after.blocked_since - before->blocked_since,
+        .queue = ledger->queue_area[lane],
+        .growth = after.present - before->present,
+        .service_surplus = time_used - departures * ledger->law.mean,
+    };
+    uint32_t taken[BQ_LANE_EDGES];
+    for (uint32_t e = 0; e < ledger->edge_count; e++) {
+        taken[e] = after.taken[e] - before->taken[e];
+        arrivals[ledger->routes[e] >> BQ_ROUTE_TARGET_SHIFT] +=
+            taken[e] + (before->held_edge == e) - (after.held_edge == e);
+    }
+    bq_tally_edges(unit->layout, row, index, taken);
+    *before = after;
+    ledger->queue_area[lane] = ledger->blocked_area[lane] = 0;
+    return tally;
+}
+
+static void close_lane(lane_unit *unit, size_t lane, double *row) {
+    const bq_network *network = unit->layout->model->network;
+    const uint32_t nodes = unit->lanes.node_count;
+    double arrivals[BQ_LANE_NODES + 1] = {0};
+    bq_node_tally tallies[BQ_LANE_NODES];
+    for (uint32_t index = 0; index < nodes; index++) {
+        tallies[index] = close_node(unit, index, lane, row, arrivals);
+    }
+    for (uint32_t index = 0; index < nodes; index++) {
+        bq_node_tally *tally = &tallies[index];
+        if (!network->nodes[index].is_source) {
+            tally->dropped = arrivals[index] - tally->departures - tally->growth;
+        }
+        bq_tally_node(unit->layout, row, index, tally);
+    }
+    row[BQ_TALLY_DELIVERED] += arrivals[BQ_LANE_NODES];
+    row[BQ_TALLY_TIME] += unit->lanes.time[lane];
+    unit->lanes.time[lane] = 0;
+}
+
+static bq_status advance(void *state, uint64_t steps, double *rows, bq_diag *diag) {
+    (void)diag;
+    lane_unit *unit = state;
+    unit->run(&unit->lanes, steps);
+    for (size_t lane = 0; lane < BQ_LANES; lane++) {
+        close_lane(unit, lane, rows + lane * unit->layout->width);
+    }
+    return BQ_OK;
+}
+
+static void destroy(void *unit) {
+    bq_arena arena = ((lane_unit *)unit)->arena;
+    bq_arena_free(&arena);
+}
+
+const bq_network_engine bq_lane_engine = {"lanes", obstacle, shape, create, advance, destroy, NULL};

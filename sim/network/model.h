@@ -1,0 +1,50 @@
+/* A network as the engines see it: its unit of time, and what its structure allows. */
+#ifndef BQ_SIM_NETWORK_MODEL_H
+#define BQ_SIM_NETWORK_MODEL_H
+
+#include "common/network.h"
+
+typedef struct {
+    const bq_network *network;
+    uint32_t reference; /* of a closed network; else BQ_NO_NODE */
+    uint64_t population;
+    uint64_t finite_places; /* the sum of the finite capacities */
+
+    /* Engines count time in ticks, chosen so that deterministic times are whole numbers. Their sums
+     * are then exact, and 0.1 + 0.2 ties with 0.3. */
+    double ticks_per_time;
+    bool whole_ticks;
+    double *mean;            /* by node, in ticks */
+    double *variation;       /* by node: the squared coefficient of variation */
+    double tie_tolerance;    /* in ticks: events this close are one instant */
+    uint32_t repeated_times; /* servers whose law gives some time with positive probability */
+
+    bool deterministic; /* no random service and no random routing */
+    bool has_drops;
+    bool has_open_queue;  /* some node is one: see bq_is_open_queue */
+    uint32_t cycle_node;  /* on a cycle that can fill and deadlock; else BQ_NO_NODE */
+    uint32_t *drop_order; /* by node: lower is further downstream */
+} bq_model;
+
+bq_status bq_model_init(bq_model *model, const bq_network *network, bq_arena *arena, bq_diag *diag);
+
+/* Whether a job from another node can find it full. */
+static inline bool bq_can_fill(const bq_model *model, const bq_node *node) {
+    return node->capacity != BQ_UNBOUNDED && !node->is_source &&
+           (model->reference == BQ_NO_NODE || node->capacity < model->population);
+}
+
+/* Whether a job that takes this edge can be blocked. */
+static inline bool bq_edge_blocks(const bq_model *model, uint32_t from, uint32_t to) {
+    const bq_node *nodes = model->network->nodes;
+    return to != BQ_EXIT && to != from && !nodes[to].drops && bq_can_fill(model, &nodes[to]);
+}
+
+/* Whether jobs could pile up there without end: waiting, or blocked on infinite servers. */
+bool bq_is_open_queue(const bq_model *model, uint32_t node);
+
+static inline bool bq_routes_at_random(const bq_node *node) {
+    return node->edge_count > 1 && !node->round_robin;
+}
+
+#endif

@@ -1,0 +1,96 @@
+#include "sim/network/plan.h"
+
+#include "sim/network/stats/record.h"
+
+enum {
+    LEAST_SLOT_EVENTS = 512, /* in one replication */
+    LEAST_SLOT_STEPS = 32,
+    EVENTS_PER_NODE = 32,
+    LEAST_ROUND_EVENTS = 32768, /* in all replications: less is not worth waking threads for */
+};
+
+static uint64_t larger(uint64_t a, uint64_t b) {
+    return a > b ? a : b;
+}
+
+/* A slot in which each node and each initial job has something happen to it. */
+static uint64_t natural_slot_steps(const bq_model *model, const bq_engine_shape *shape) {
+    const uint64_t nodes = model->network->node_count;
+    const uint64_t events = larger(LEAST_SLOT_EVENTS, EVENTS_PER_NODE * nodes + model->population);
+    return larger(events / shape->events_per_step, LEAST_SLOT_STEPS);
+}
+
+static uint64_t affordable_slot_steps(const bq_plan *plan) {
+    return plan->most_events / (bq_plan_step_events(plan) * BQ_MOST_SLOTS);
+}
+
+/* A small budget goes to fewer replications, so that each still gets past its warm-up. */
+static bq_plan plan_for(const bq_network_engine *engine, const bq_model *model,
+                        const bq_sim_options *options) {
+    bq_plan plan = {.engine = engine, .shape = engine->shape(model)};
+    const uint64_t asked = options->events > 0 ? options->events : options->max_events;
+    plan.most_events = asked > 0 ? asked : plan.shape.most_events;
+    plan.shape.units = model->deterministic ? 1 : plan.shape.units;
+    plan.slot_steps = natural_slot_steps(model, &plan.shape);
+    const size_t fewest_units = plan.most_events < 10000000 ? 1 : 2;
+    while (plan.shape.units > fewest_units && affordable_slot_steps(&plan) < 4 * plan.slot_steps) {
+        plan.shape.units /= 2;
+    }
+    return plan;
+}
+
+static bq_status choose_engine(const bq_layout *layout, const bq_sim_options *options,
+                               bq_plan *plan, bq_diag *diag) {
+    static const bq_network_engine *const engines[] = {[BQ_ENGINE_EVENT] = &bq_event_engine,
+                                                       [BQ_ENGINE_LANES] = &bq_lane_engine,
+                                                       [BQ_ENGINE_LINE] = &bq_line_engine};
+    if (options->engine != BQ_ENGINE_AUTO) {
+        const bq_network_engine *engine = engines[options->engine];
+        const char *obstacle = engine->obstacle(layout);
+        *plan = plan_for(engine, layout->model, options);
+        return obstacle == NULL
+                   ? BQ_OK
+                   : BQ_FAIL(diag, BQ_NO_ANSWER, "the %s engine cannot run %s; use --engine auto",
+                             engine->name, obstacle);
+    }
+    for (size_t fastest = BQ_ENGINE_LINE; fastest > BQ_ENGINE_EVENT; fastest--) {
+        if (engines[fastest]->obstacle(layout) == NULL) {
+            *plan = plan_for(engines[fastest], layout->model, options);
+            if (affordable_slot_steps(plan) >= plan->slot_steps) {
+                return BQ_OK;
+            }
+        }
+    }
+    *plan = plan_for(&bq_event_engine, layout->model, options);
+    return BQ_OK;
+}
+
+bq_status bq_plan_make(const bq_layout *layout, const bq_sim_options *options, bq_plan *plan,
+                       bq_diag *diag) {
+    if (options->replications > 0) {
+        return BQ_FAIL(diag, BQ_BAD_INPUT,
+                       "--replications counts batches; give a network's steady state --events");
+    }
+    BQ_TRY(choose_engine(layout, options, plan, diag));
+    const uint64_t step_events = bq_plan_step_events(plan);
+    const uint64_t affordable = affordable_slot_steps(plan);
+    if (affordable == 0) {
+        return BQ_FAIL(
+            diag, BQ_BAD_INPUT, "%llu events are too few for an interval; give %llu or more",
+            (unsigned long long)plan->most_events, (unsigned long long)step_events * BQ_MOST_SLOTS);
+    }
+    const uint64_t wanted = larger(plan->slot_steps, LEAST_ROUND_EVENTS / step_events);
+    if (options->events == 0) {
+        plan->slot_steps = wanted < affordable ? wanted : affordable;
+        return BQ_OK;
+    }
+    /* The slots double until the last of them ends on the budget. */
+    unsigned doublings = 0;
+    while (affordable >> (doublings + 1) >= wanted) {
+        doublings++;
+    }
+    plan->slot_steps = affordable >> doublings;
+    plan->spare_steps =
+        plan->most_events / step_events - (plan->slot_steps << doublings) * BQ_MOST_SLOTS;
+    return BQ_OK;
+}

@@ -1,0 +1,24 @@
+/* Which engine runs a network, on how many replications, and for how long. */
+#ifndef BQ_SIM_NETWORK_PLAN_H
+#define BQ_SIM_NETWORK_PLAN_H
+
+#include "sim/network/engine.h"
+
+typedef struct {
+    const bq_network_engine *engine;
+    bq_engine_shape shape;
+    uint64_t slot_steps;  /* the first length of a slot */
+    uint64_t spare_steps; /* what a fixed budget leaves over; spent on the warm-up */
+    uint64_t most_events; /* the budget or the cap */
+} bq_plan;
+
+/* Depends on neither the machine nor the thread count, so that a seed gives the same result. */
+bq_status bq_plan_make(const bq_layout *layout, const bq_sim_options *options, bq_plan *plan,
+                       bq_diag *diag);
+
+/* The completions of one step in every replication. */
+static inline uint64_t bq_plan_step_events(const bq_plan *plan) {
+    return plan->shape.units * plan->shape.lanes * plan->shape.events_per_step;
+}
+
+#endif

@@ -1,0 +1,197 @@
+/* A steady-state run: advance every replication slot by slot, until the intervals are narrow. */
+#include "common/parallel.h"
+#include "sim/network/caveats.h"
+#include "sim/network/plan.h"
+#include "sim/simulators.h"
+
+#include <math.h>
+
+enum {
+    FIRST_CHECK = BQ_MOST_SLOTS / 2,
+    SLOTS_BETWEEN_CHECKS = 4,
+    MOST_ROUND_EVENTS = 1 << 23, /* progress is told and an interruption seen this often */
+};
+
+typedef struct {
+    void *state;
+    bq_status status;
+    bq_diag diag;
+} unit_slot;
+
+typedef struct {
+    const bq_scenario *scenario;
+    const bq_sim_options *options;
+    bq_model model;
+    bq_layout layout;
+    bq_plan plan;
+    bq_record record;
+    unit_slot *units;
+    bq_bin_range *ranges;
+    uint64_t round_steps;
+    uint64_t events;
+    double expected_events;
+    bq_arena arena;
+} network_run;
+
+static void advance_unit(void *context, size_t index) {
+    const network_run *run = context;
+    unit_slot *unit = &run->units[index];
+    if (unit->state == NULL) {
+        unit->state = run->plan.engine->create(&run->layout, run->options, index);
+    }
+    double *rows = bq_record_row(&run->record, run->record.slots, index * run->plan.shape.lanes);
+    unit->status = unit->state == NULL ? BQ_OUT_OF_MEMORY(&unit->diag)
+                                       : run->plan.engine->advance(unit->state, run->round_steps,
+                                                                   rows, &unit->diag);
+}
+
+/* Adds `steps` to the slot being filled. */
+static bq_status advance(network_run *run, uint64_t steps, bq_diag *diag) {
+    const uint64_t step_events = bq_plan_step_events(&run->plan);
+    const uint64_t most_steps = MOST_ROUND_EVENTS / step_events + 1;
+    for (; steps > 0; steps -= run->round_steps) {
+        run->round_steps = steps < most_steps ? steps : most_steps;
+        bq_parallel_for(run->options->threads, run->plan.shape.units, advance_unit, run);
+        for (size_t i = 0; i < run->plan.shape.units; i++) {
+            if (run->units[i].status != BQ_OK) {
+                return BQ_FAIL(diag, run->units[i].status, "%s", run->units[i].diag.error);
+            }
+        }
+        run->events += run->round_steps * step_events;
+        BQ_TRY(bq_progress_report(&run->options->progress, "simulating",
+                                  fmin((double)run->events / run->expected_events, 1), diag));
+    }
+    return BQ_OK;
+}
+
+static void pool_latency_ranges(network_run *run) {
+    for (size_t unit = 0; run->ranges != NULL && unit < run->plan.shape.units; unit++) {
+        const bq_bin_range *own = run->plan.engine->latency_ranges(run->units[unit].state);
+        for (size_t bin = 0; bin < BQ_LATENCY_BINS; bin++) {
+            bq_bin_range *pooled = &run->ranges[bin];
+            *pooled = unit == 0 ? own[bin]
+                                : (bq_bin_range){fmin(pooled->least, own[bin].least),
+                                                 fmax(pooled->greatest, own[bin].greatest)};
+        }
+    }
+}
+
+/* Reads the metrics into `shortfalls`, and into `estimates` if there is one. Without, it stops at
+ * the first that is not yet precise. */
+static bq_status read_metrics(network_run *run, bq_window window, bq_shortfalls *shortfalls,
+                              bq_estimates *estimates, bq_diag *diag) {
+    const bq_sim_options *options = run->options;
+    const uint32_t nodes = run->scenario->network.node_count;
+    bq_metric_set wanted = options->metrics & (estimates == NULL ? options->precise : ~0U);
+    bq_regression regression;
+    const bq_status status = bq_regression_init(&regression, &run->record, window, diag);
+    pool_latency_ranges(run);
+    for (uint32_t place = 0; place <= nodes && status == BQ_OK; place++) {
+        const uint32_t node = place == nodes ? BQ_SYSTEM : place;
+        for (bq_metric metric = 0; metric < BQ_METRIC_COUNT && wanted != 0; metric++) {
+            if (!bq_metric_in(wanted & bq_metrics_at(run->scenario, node), metric)) {
+                continue;
+            }
+            bq_reading reading = bq_read_metric(&regression, run->ranges, node, metric);
+            bq_shortfalls_add(shortfalls, &reading, bq_metric_in(options->precise, metric));
+            reading.estimate.doubtful = reading.rare;
+            if (estimates != NULL) {
+                bq_estimates_add(estimates, reading.estimate);
+            } else if (reading.precision > options->precision) {
+                wanted = 0;
+            }
+        }
+    }
+    bq_regression_free(&regression);
+    return status;
+}
+
+static bq_status check_precision(network_run *run, bool *reached, bq_diag *diag) {
+    const bq_window window = bq_find_window(&run->record);
+    bq_shortfalls shortfalls = {0};
+    if (window.settled) {
+        BQ_TRY(read_metrics(run, window, &shortfalls, NULL, diag));
+    }
+    const double excess = shortfalls.least_precise.precision / run->options->precision;
+    const bool measured = window.settled && shortfalls.rare_count == 0;
+    *reached = measured && excess <= 1;
+    const double most = (double)run->plan.most_events;
+    run->expected_events = measured ? fmin(excess * excess * (double)run->events, most) : most;
+    return BQ_OK;
+}
+
+static bq_status refuse_unstable(const network_run *run, bq_diag *diag) {
+    const bq_stability stability = bq_check_stability(&run->record);
+    if (!stability.unstable) {
+        return BQ_OK;
+    }
+    return BQ_FAIL(diag, BQ_NO_ANSWER,
+                   "unstable: the unbounded queue at '%s' grows without end, since jobs arrive "
+                   "%.4g times as fast as they leave. Give it a finite buffer, or speed it up",
+                   run->scenario->network.nodes[stability.node].name, stability.load);
+}
+
+static bq_status run_slots(network_run *run, bq_diag *diag) {
+    const uint64_t step_events = bq_plan_step_events(&run->plan);
+    uint64_t slot_steps = run->plan.slot_steps;
+    BQ_TRY(advance(run, run->plan.spare_steps, diag));
+    for (;;) {
+        BQ_TRY(advance(run, slot_steps, diag));
+        const size_t slots = ++run->record.slots;
+        const uint64_t next_steps = slots == BQ_MOST_SLOTS ? 2 * slot_steps : slot_steps;
+        const bool spent = next_steps * step_events > run->plan.most_events - run->events;
+        bool reached = false;
+        if (spent || (slots >= FIRST_CHECK && slots % SLOTS_BETWEEN_CHECKS == 0)) {
+            BQ_TRY(refuse_unstable(run, diag));
+            if (run->options->events == 0 && !spent) {
+                BQ_TRY(check_precision(run, &reached, diag));
+            }
+        }
+        if (spent || reached) {
+            return BQ_OK;
+        }
+        if (slots == BQ_MOST_SLOTS) {
+            bq_record_halve(&run->record);
+        }
+        slot_steps = next_steps;
+    }
+}
+
+static bq_status prepare(network_run *run, bq_diag *diag) {
+    BQ_TRY(bq_model_init(&run->model, &run->scenario->network, &run->arena, diag));
+    run->layout = bq_layout_make(&run->model, run->options->metrics, !run->options->plain);
+    BQ_TRY(bq_plan_make(&run->layout, run->options, &run->plan, diag));
+    run->expected_events = (double)run->plan.most_events;
+    const bq_engine_shape *shape = &run->plan.shape;
+    BQ_TRY(
+        bq_record_init(&run->record, &run->layout, shape->units * shape->lanes, &run->arena, diag));
+    run->units = BQ_ARENA_NEW(&run->arena, unit_slot, shape->units);
+    if (run->layout.histogram != BQ_NOT_KEPT) {
+        run->ranges = BQ_ARENA_NEW(&run->arena, bq_bin_range, BQ_LATENCY_BINS);
+    }
+    return run->arena.failed ? BQ_OUT_OF_MEMORY(diag) : BQ_OK;
+}
+
+static bq_status simulate(network_run *run, bq_estimates *estimates, bq_diag *diag) {
+    BQ_TRY(prepare(run, diag));
+    BQ_TRY(run_slots(run, diag));
+    const bq_window window = bq_find_window(&run->record);
+    bq_shortfalls shortfalls = {0};
+    BQ_TRY(read_metrics(run, window, &shortfalls, estimates, diag));
+    estimates->events = run->events;
+    bq_add_caveats(&run->record, window, &shortfalls, run->options, estimates, diag);
+    return BQ_OK;
+}
+
+bq_status bq_simulate_network(const bq_scenario *scenario, const bq_sim_options *options,
+                              bq_estimates *estimates, bq_diag *diag) {
+    network_run run = {.scenario = scenario, .options = options};
+    const bq_status status = simulate(&run, estimates, diag);
+    for (size_t i = 0; run.units != NULL && i < run.plan.shape.units; i++) {
+        if (run.units[i].state != NULL) {
+            run.plan.engine->destroy(run.units[i].state);
+        }
+    }
+    bq_arena_free(&run.arena);
+    return status;
+}

@@ -1,0 +1,61 @@
+#include "sim/network/stats/controls.h"
+
+#include <math.h>
+
+static void offer(bq_controls *controls, struct bq_control control, double least_draws) {
+    if (control.draws < least_draws) {
+        return;
+    }
+    if (controls->count < BQ_MOST_CONTROLS) {
+        controls->count++;
+    } else if (control.rank <= controls->items[BQ_MOST_CONTROLS - 1].rank) {
+        return;
+    }
+    size_t at = controls->count - 1;
+    for (; at > 0 && controls->items[at - 1].rank < control.rank; at--) {
+        controls->items[at] = controls->items[at - 1];
+    }
+    controls->items[at] = control;
+}
+
+static void offer_edges(const bq_layout *layout, const bq_node *node, double departures,
+                        double least_draws, bq_controls *controls) {
+    const bq_edge *edges = bq_node_edges(layout->model->network, node);
+    uint32_t likeliest = 0;
+    for (uint32_t e = 1; e < node->edge_count; e++) {
+        likeliest = edges[e].probability > edges[likeliest].probability ? e : likeliest;
+    }
+    for (uint32_t e = 0; e < node->edge_count; e++) {
+        if (e != likeliest) {
+            const struct bq_control edge = {layout->edge_surplus + node->first_edge + e,
+                                            departures * edges[e].probability, 0.5};
+            offer(controls, edge, least_draws);
+        }
+    }
+}
+
+void bq_choose_controls(const bq_record *record, size_t first_slot, double least_draws,
+                        bq_controls *controls) {
+    const bq_layout *layout = record->layout;
+    const bq_model *model = layout->model;
+    controls->count = 0;
+    if (layout->service_surplus == BQ_NOT_KEPT) {
+        return;
+    }
+    const double time = bq_record_total(record, first_slot, BQ_TALLY_TIME);
+    for (uint32_t i = 0; i < model->network->node_count; i++) {
+        const bq_node *node = &model->network->nodes[i];
+        const double departures = bq_record_total(record, first_slot, layout->departures + i);
+        const double variation = model->variation[i];
+        if (variation > 1e-8 && isfinite(variation)) {
+            const double servers = node->servers == BQ_UNBOUNDED ? 1 : node->servers;
+            const struct bq_control service = {layout->service_surplus + i,
+                                               departures / fmax(variation, 1),
+                                               departures * model->mean[i] / (servers * time)};
+            offer(controls, service, least_draws);
+        }
+        if (bq_routes_at_random(node)) {
+            offer_edges(layout, node, departures, least_draws, controls);
+        }
+    }
+}

@@ -1,0 +1,17 @@
+/* Latency quantiles from the histogram. */
+#ifndef BQ_SIM_NETWORK_STATS_QUANTILE_H
+#define BQ_SIM_NETWORK_STATS_QUANTILE_H
+
+#include "sim/network/histogram.h"
+#include "sim/network/stats/regression.h"
+
+typedef struct {
+    bq_ratio ratio;    /* the quantile in ticks, with its sampling error */
+    double resolution; /* how far off the reading within a bin may be; more samples do not help */
+} bq_quantile;
+
+/* Woodruff's method: the interval of the distribution function, read back through its inverse. */
+bq_quantile bq_latency_quantile(bq_regression *regression, const bq_bin_range *ranges,
+                                double probability);
+
+#endif

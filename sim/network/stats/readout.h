@@ -1,0 +1,18 @@
+/* Each metric as a ratio of tallies, in the scenario's units. */
+#ifndef BQ_SIM_NETWORK_STATS_READOUT_H
+#define BQ_SIM_NETWORK_STATS_READOUT_H
+
+#include "sim/network/stats/quantile.h"
+#include "sim/simulate.h"
+
+typedef struct {
+    bq_estimate estimate;
+    double precision; /* the part of the relative half-width that a longer run would shrink */
+    bool rare;        /* seen too seldom for the interval to be trusted */
+} bq_reading;
+
+/* `ranges` is needed for the quantiles only. */
+bq_reading bq_read_metric(bq_regression *regression, const bq_bin_range *ranges, uint32_t node,
+                          bq_metric metric);
+
+#endif

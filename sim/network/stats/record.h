@@ -1,0 +1,33 @@
+/* The history of a run in constant memory: each replication's rows for up to 32 slots of equal
+ * length. When the slots are used up, neighbours merge and later slots are twice as long. */
+#ifndef BQ_SIM_NETWORK_STATS_RECORD_H
+#define BQ_SIM_NETWORK_STATS_RECORD_H
+
+#include "sim/network/tally.h"
+
+enum {
+    BQ_MOST_SLOTS = 32
+};
+
+typedef struct {
+    const bq_layout *layout;
+    size_t replications;
+    size_t distinct; /* those that count: a deterministic network's are all the same */
+    size_t slots;    /* finished */
+    double *rows;    /* by slot, then replication */
+} bq_record;
+
+static inline double *bq_record_row(const bq_record *record, size_t slot, size_t replication) {
+    return record->rows + (slot * record->replications + replication) * record->layout->width;
+}
+
+bq_status bq_record_init(bq_record *record, const bq_layout *layout, size_t replications,
+                         bq_arena *arena, bq_diag *diag);
+
+/* Merges the slots in pairs. */
+void bq_record_halve(bq_record *record);
+
+/* The sum of a column over the slots from `first_slot` on, and the distinct replications. */
+double bq_record_total(const bq_record *record, size_t first_slot, size_t column);
+
+#endif

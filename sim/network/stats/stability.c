@@ -1,0 +1,62 @@
+#include "sim/network/stats/stability.h"
+
+#include <math.h>
+
+/* The growth of the queue, less the jobs that its idle servers could have done, has the mean
+ * arrivals - capacity whether or not the queue has warmed up, and little correlation. */
+static bq_stability check_queue(const bq_record *record, uint32_t node) {
+    const bq_layout *layout = record->layout;
+    const bq_model *model = layout->model;
+    const size_t first = record->slots / 2;
+    const double slots = (double)(record->slots - first);
+    const double replications = (double)record->distinct;
+    const double count = slots * replications;
+    const double servers = model->network->nodes[node].servers;
+    const bool is_delay = model->network->nodes[node].servers == BQ_UNBOUNDED;
+    const double time = bq_record_total(record, first, BQ_TALLY_TIME);
+    const double departures = bq_record_total(record, first, layout->departures + node);
+    const double rate_per_server = is_delay ? 0 : departures / (servers * time);
+
+    double sum = 0;
+    double squares = 0;
+    for (size_t slot = first; slot < record->slots; slot++) {
+        for (size_t replication = 0; replication < record->distinct; replication++) {
+            const double *row = bq_record_row(record, slot, replication);
+            const double idle = servers * row[BQ_TALLY_TIME] - row[layout->serving + node] -
+                                row[layout->blocked + node];
+            const double excess = row[layout->growth + node] - rate_per_server * idle;
+            sum += excess;
+            squares += excess * excess;
+        }
+    }
+    const double mean = sum / count;
+    const double deviation = sqrt(fmax(squares - sum * mean, 0) / (count - 1));
+    /* Infinite servers have no idle time to go by: there each replication must show the trend. */
+    const double error = deviation / sqrt(is_delay ? slots : count);
+    /* Buffers that fill and initial jobs that drain can overload a queue for a while. */
+    const double passing = 16 + 4 * ((double)(model->finite_places + model->population) +
+                                     bq_record_total(record, first, layout->serving + node) / time);
+    const double growth = bq_record_total(record, first, layout->growth + node) / replications;
+    const bool suspect = is_delay ? mean > error : mean + 3 * error >= 0 && departures > 0;
+    const bool unstable = mean > 6 * error && growth > passing;
+    return (bq_stability){.node = suspect || unstable ? node : BQ_NO_NODE,
+                          .load = 1 + sum / fmax(departures, 1),
+                          .unstable = unstable};
+}
+
+bq_stability bq_check_stability(const bq_record *record) {
+    const bq_model *model = record->layout->model;
+    bq_stability worst = {.node = BQ_NO_NODE};
+    for (uint32_t node = 0; model->has_open_queue && node < model->network->node_count; node++) {
+        if (!bq_is_open_queue(model, node)) {
+            continue;
+        }
+        const bq_stability queue = check_queue(record, node);
+        const bool worse =
+            queue.unstable == worst.unstable ? queue.load > worst.load : queue.unstable;
+        if (queue.node != BQ_NO_NODE && worse) {
+            worst = queue;
+        }
+    }
+    return worst;
+}

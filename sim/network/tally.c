@@ -1,0 +1,85 @@
+#include "sim/network/tally.h"
+
+#include "sim/network/histogram.h"
+
+enum {
+    MOST_WATCHED = 32,
+    MOST_NODES_IN_DETAIL = 128, /* up to here every block is kept, whatever the metrics */
+    MOST_EDGES_WITH_CONTROLS = 512,
+};
+
+static size_t add_block(bq_layout *layout, bool kept, size_t columns) {
+    if (!kept) {
+        return BQ_NOT_KEPT;
+    }
+    layout->width += columns;
+    return layout->width - columns;
+}
+
+bq_layout bq_layout_make(const bq_model *model, bq_metric_set metrics, bool with_controls) {
+    const bq_network *network = model->network;
+    const size_t nodes = network->node_count;
+    const bool small = nodes <= MOST_NODES_IN_DETAIL;
+    const bq_metric_set population = BQ_METRIC(BQ_JOBS) | BQ_METRIC(BQ_RESPONSE);
+    const bq_metric_set busy = population | BQ_METRIC(BQ_UTILIZATION) | BQ_METRIC(BQ_BLOCKED);
+    const bq_metric_set waiting = population | BQ_METRIC(BQ_QUEUE) | BQ_METRIC(BQ_WAIT);
+    const bq_metric_set quantiles =
+        BQ_METRIC(BQ_LATENCY_P50) | BQ_METRIC(BQ_LATENCY_P95) | BQ_METRIC(BQ_LATENCY_P99);
+    const bool keep_busy = small || model->has_open_queue || (metrics & busy) != 0;
+    const bool controls = with_controls && small && network->edge_count <= MOST_EDGES_WITH_CONTROLS;
+
+    bq_layout layout = {.model = model,
+                        .watched_count = nodes < MOST_WATCHED ? nodes : MOST_WATCHED};
+    layout.width = BQ_TALLY_WATCHED + layout.watched_count;
+    layout.departures = add_block(&layout, true, nodes);
+    layout.serving = add_block(&layout, keep_busy, nodes);
+    layout.blocked = add_block(&layout, keep_busy, nodes);
+    layout.queue = add_block(&layout, (metrics & waiting) != 0, nodes);
+    layout.dropped =
+        add_block(&layout, model->has_drops && bq_metric_in(metrics, BQ_DROPPED), nodes);
+    layout.growth = add_block(&layout, model->has_open_queue, nodes);
+    layout.service_surplus = add_block(&layout, controls, nodes);
+    layout.edge_surplus = add_block(&layout, controls, network->edge_count);
+    layout.histogram = add_block(&layout, (metrics & quantiles) != 0, BQ_LATENCY_BINS);
+    layout.follows_jobs = layout.histogram != BQ_NOT_KEPT ||
+                          (bq_metric_in(metrics, BQ_LATENCY) && bq_network_drops_inside(network));
+    return layout;
+}
+
+void bq_tally_node(const bq_layout *layout, double *row, uint32_t node,
+                   const bq_node_tally *tally) {
+    const bq_network *network = layout->model->network;
+    const double jobs = tally->serving + tally->blocked + tally->queue;
+    if (node == layout->model->reference) {
+        row[BQ_TALLY_DELIVERED] += tally->departures;
+    } else if (!network->nodes[node].is_source) {
+        row[BQ_TALLY_IN_TRANSIT] += jobs;
+    }
+    const size_t watched = network->node_count <= MOST_WATCHED
+                               ? node
+                               : node * (size_t)MOST_WATCHED / network->node_count;
+    row[BQ_TALLY_WATCHED + watched] += jobs;
+    bq_tally_add(row, layout->departures, node, tally->departures);
+    bq_tally_add(row, layout->serving, node, tally->serving);
+    bq_tally_add(row, layout->blocked, node, tally->blocked);
+    bq_tally_add(row, layout->queue, node, tally->queue);
+    bq_tally_add(row, layout->dropped, node, tally->dropped);
+    bq_tally_add(row, layout->growth, node, tally->growth);
+    bq_tally_add(row, layout->service_surplus, node, tally->service_surplus);
+}
+
+void bq_tally_edges(const bq_layout *layout, double *row, uint32_t node, const uint32_t *taken) {
+    const bq_network *network = layout->model->network;
+    const bq_node *from = &network->nodes[node];
+    if (layout->edge_surplus == BQ_NOT_KEPT || !bq_routes_at_random(from)) {
+        return;
+    }
+    double draws = 0;
+    for (uint32_t e = 0; e < from->edge_count; e++) {
+        draws += taken[e];
+    }
+    for (uint32_t e = 0; e < from->edge_count; e++) {
+        row[layout->edge_surplus + from->first_edge + e] +=
+            taken[e] - draws * bq_node_edges(network, from)[e].probability;
+    }
+}

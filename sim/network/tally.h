@@ -1,0 +1,61 @@
+/* What the engines measure. A row holds sums over one stretch of one replication, so that adding
+ * two rows gives the row of both stretches. Times and areas are in ticks. */
+#ifndef BQ_SIM_NETWORK_TALLY_H
+#define BQ_SIM_NETWORK_TALLY_H
+
+#include "common/metric.h"
+#include "sim/network/model.h"
+
+/* The first columns of a row. */
+enum {
+    BQ_TALLY_TIME,
+    BQ_TALLY_DELIVERED,   /* exits; in a closed network, departures from the reference node */
+    BQ_TALLY_IN_TRANSIT,  /* the area of the jobs outside the sources or the reference node */
+    BQ_TALLY_LATENCY_SUM, /* these two only when jobs are followed */
+    BQ_TALLY_LATENCY_COUNT,
+    BQ_TALLY_WATCHED, /* `watched_count` areas of jobs, each over a run of nodes */
+};
+
+#define BQ_NOT_KEPT 0
+
+/* Where each block of columns starts. A block has a column a node, unless it says otherwise. */
+typedef struct {
+    const bq_model *model;
+    size_t width;
+    size_t watched_count;
+    size_t departures;
+    size_t serving;
+    size_t blocked;
+    size_t queue;
+    size_t dropped;
+    size_t growth;
+    size_t service_surplus; /* sampled service times less their mean */
+    size_t edge_surplus;    /* a column an edge: its count less the expected count */
+    size_t histogram;       /* BQ_LATENCY_BINS counts */
+    bool follows_jobs;      /* the latency needs each job's own times */
+} bq_layout;
+
+bq_layout bq_layout_make(const bq_model *model, bq_metric_set metrics, bool with_controls);
+
+typedef struct {
+    double departures;
+    double serving; /* areas: jobs in that state, times time */
+    double blocked;
+    double queue;
+    double dropped;
+    double growth; /* jobs at the end less jobs at the start */
+    double service_surplus;
+} bq_node_tally;
+
+static inline void bq_tally_add(double *row, size_t block, size_t index, double amount) {
+    if (block != BQ_NOT_KEPT) {
+        row[block + index] += amount;
+    }
+}
+
+void bq_tally_node(const bq_layout *layout, double *row, uint32_t node, const bq_node_tally *tally);
+
+/* `taken` counts how often each of the node's edges was drawn. */
+void bq_tally_edges(const bq_layout *layout, double *row, uint32_t node, const uint32_t *taken);
+
+#endif
