@@ -31,7 +31,7 @@ typedef struct {
 void bq_set_error(bq_diag *diag, const char *format, ...) BQ_PRINTF(2, 3);
 
 /* Sets the message and yields `status`. A macro, so that analysers see the value. */
-#define BQ_FAIL(diag, status, ...) (bq_set_error((diag), __VA_ARGS__), (status))
+#define BQ_FAIL(diag, status, ...) (bq_set_error((diag), __VA_ARGS__), (bq_status)(status))
 #define BQ_OUT_OF_MEMORY(diag) BQ_FAIL((diag), BQ_NO_MEMORY, "out of memory")
 
 /* Returns a failure to the caller. Only for functions that hold nothing to free. */

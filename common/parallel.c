@@ -1,5 +1,6 @@
 #include "common/parallel.h"
 
+#include <locale.h>
 #include <pthread.h>
 #include <sched.h>
 #include <stdatomic.h>
@@ -13,10 +14,12 @@ typedef struct {
     void *context;
     size_t count;
     atomic_size_t next;
+    locale_t locale; /* the caller's, so that numbers read and print alike on every thread */
 } task_queue;
 
 static void *drain(void *argument) {
     task_queue *queue = argument;
+    uselocale(queue->locale);
     for (;;) {
         const size_t index = atomic_fetch_add(&queue->next, 1);
         if (index >= queue->count) {
@@ -35,7 +38,8 @@ unsigned bq_core_count(void) {
 }
 
 void bq_parallel_for(unsigned threads, size_t count, bq_task task, void *context) {
-    task_queue queue = {.task = task, .context = context, .count = count};
+    task_queue queue = {
+        .task = task, .context = context, .count = count, .locale = uselocale((locale_t)0)};
     const size_t wanted = threads == 0 ? bq_core_count() : threads;
     pthread_t workers[MOST_THREADS];
     size_t started = 0;

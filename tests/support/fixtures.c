@@ -5,10 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#pragma weak bq_scenario_parse
-#pragma weak bq_scenario_load
-#pragma weak bq_scenario_derive
-
 void assert_close(double actual, double expected, double tolerance, const char *what,
                   const char *file, int line) {
     ck_assert_msg(fabs(actual - expected) <= tolerance * fabs(expected),

@@ -1,0 +1,262 @@
+/* The network simulator against the baseline. An argument keeps the parts whose names contain it.
+ */
+#include "scripts/bench/bench.h"
+#include "scripts/bench/network_baseline.h"
+#include "sim/simulate.h"
+
+#include <gsl/gsl_randist.h>
+#include <gsl/gsl_statistics_double.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum {
+    TRIALS = 3, /* the best is kept, on both sides */
+    BATCHES = 400,
+};
+
+static bq_scenario parse(bq_text *text) {
+    bq_scenario scenario = {0};
+    bq_diag diag = {0};
+    bench_require(bq_text_status(text, &diag), &diag);
+    bench_require(bq_scenario_parse(text->bytes, text->length, "generated", NULL, &scenario, &diag),
+                  &diag);
+    bq_text_free(text);
+    bq_diag_free(&diag);
+    return scenario;
+}
+
+static bq_scenario seven_nodes(void) {
+    bq_scenario scenario = {0};
+    bq_diag diag = {0};
+    bench_require(bq_scenario_load("scenarios/seven-node.csv", &scenario, &diag), &diag);
+    for (uint32_t i = 1; i < scenario.network.node_count; i++) {
+        scenario.network.nodes[i].capacity = 4;
+    }
+    bq_diag_free(&diag);
+    return scenario;
+}
+
+static bq_scenario line_of_twenty(void) {
+    bq_text text = {0};
+    bq_text_add(&text, "node,mean,buffer,repeat,to\nsource,1,,,stage\nstage,1,2,19,\n");
+    return parse(&text);
+}
+
+/* Layers of about sqrt(n) nodes, the first all sources. A node feeds the one below it and up to
+ * two others of the next layer, and has 0 to 4 waiting places. So every node is kept busy. */
+static bq_scenario random_network(unsigned long nodes) {
+    gsl_rng *rng = gsl_rng_alloc(gsl_rng_mt19937);
+    const unsigned long width = (unsigned long)sqrt((double)nodes);
+    bq_text text = {0};
+    bq_text_add(&text, "node,mean,buffer,to\n");
+    for (unsigned long i = 0; i < nodes; i++) {
+        bq_text_printf(&text, "n%lu,%.3f,", i, gsl_ran_flat(rng, 0.5, 1.5));
+        if (i >= width) {
+            bq_text_printf(&text, "%lu", gsl_rng_uniform_int(rng, 5));
+        }
+        if (i + width >= nodes) {
+            bq_text_add(&text, ",\n");
+            continue;
+        }
+        bq_text_printf(&text, ",n%lu\n", i + width);
+        unsigned long last = i + width;
+        for (unsigned long extra = gsl_rng_uniform_int(rng, 3); extra > 0; extra--) {
+            const unsigned long to = (i / width + 1) * width + gsl_rng_uniform_int(rng, width);
+            if (to < nodes && to != last && to != i + width) {
+                bq_text_printf(&text, "n%lu,,,n%lu\n", i, to);
+                last = to;
+            }
+        }
+    }
+    gsl_rng_free(rng);
+    return parse(&text);
+}
+
+static bq_sim_options one_thread(const bq_scenario *scenario, uint64_t events) {
+    bq_sim_options options = bq_sim_defaults(scenario);
+    options.threads = 1;
+    options.events = events;
+    return options;
+}
+
+/* Completions a second, with set-up and statistics counted in. */
+static double simulate_rate(const bq_scenario *scenario, const bq_sim_options *options,
+                            clockid_t clock, uint64_t *events) {
+    bq_estimates estimates = {0};
+    bq_diag diag = {0};
+    const double start = bench_clock(clock);
+    bench_require(bq_simulate(scenario, options, &estimates, &diag), &diag);
+    const double rate = (double)estimates.events / (bench_clock(clock) - start);
+    *events = estimates.events;
+    bq_estimates_free(&estimates);
+    bq_diag_free(&diag);
+    return rate;
+}
+
+static double baseline_rate(const bq_scenario *scenario, uint64_t events) {
+    const double start = bench_cpu_seconds();
+    baseline *simulator = baseline_create(&scenario->network, 1);
+    baseline_run(simulator, events);
+    baseline_destroy(simulator);
+    return (double)events / (bench_cpu_seconds() - start);
+}
+
+static void race(const char *subject, const bq_scenario *scenario, const bq_sim_options *options,
+                 uint64_t baseline_events) {
+    double ours = 0;
+    double theirs = 0;
+    uint64_t events = 0;
+    for (int trial = 0; trial < TRIALS; trial++) {
+        ours = fmax(ours, simulate_rate(scenario, options, CLOCK_PROCESS_CPUTIME_ID, &events));
+        theirs = fmax(theirs, baseline_rate(scenario, baseline_events));
+    }
+    bench_row(subject, "completions a second", ours, theirs);
+}
+
+static void measure_seven_nodes(void) {
+    static const char *const subjects[] = {[BQ_ISA_PORTABLE] = "seven nodes, lanes, portable",
+                                           [BQ_ISA_AVX2] = "seven nodes, lanes, AVX2",
+                                           [BQ_ISA_AVX512] = "seven nodes, lanes, AVX-512"};
+    bq_scenario scenario = seven_nodes();
+    bq_sim_options options = one_thread(&scenario, 40000000);
+    for (options.isa = BQ_ISA_PORTABLE; options.isa <= bq_isa_resolve(BQ_ISA_BEST); options.isa++) {
+        race(subjects[options.isa], &scenario, &options, 5000000);
+    }
+    options = one_thread(&scenario, 15000000);
+    options.engine = BQ_ENGINE_EVENT;
+    race("seven nodes, event engine", &scenario, &options, 5000000);
+    bq_scenario_free(&scenario);
+}
+
+/* The baseline's time is worked out from its speed and the variance of its batch means, for the
+ * source alone and with no warm-up. Ours is a real run, which must get every node there. */
+static void measure_time_to_precision(void) {
+    const double precision = 0.0002;
+    const uint64_t batch_events = 50000;
+    bq_scenario scenario = seven_nodes();
+    double means[BATCHES];
+    const double start = bench_cpu_seconds();
+    baseline *simulator = baseline_create(&scenario.network, 1);
+    for (int batch = 0; batch < BATCHES; batch++) {
+        const double clock = baseline_clock(simulator);
+        const uint64_t sent = baseline_departures(simulator, 0);
+        baseline_run(simulator, batch_events);
+        means[batch] = (baseline_clock(simulator) - clock) /
+                       (double)(baseline_departures(simulator, 0) - sent);
+    }
+    const double batch_seconds = (bench_cpu_seconds() - start) / BATCHES;
+    baseline_destroy(simulator);
+    const double mean = gsl_stats_mean(means, 1, BATCHES);
+    const double theirs =
+        batch_seconds * pow(1.96 * gsl_stats_sd(means, 1, BATCHES) / (precision * mean), 2);
+
+    bq_sim_options options = one_thread(&scenario, 0);
+    options.precision = precision;
+    double ours = 0;
+    const int seeds = 5;
+    for (options.seed = 1; options.seed <= (uint64_t)seeds; options.seed++) {
+        uint64_t events = 0;
+        const double rate = simulate_rate(&scenario, &options, CLOCK_PROCESS_CPUTIME_ID, &events);
+        ours += (double)events / rate / seeds;
+    }
+    bench_row("seven nodes, inter-departure time to 0.02 %", "answers a second", 1 / ours,
+              1 / theirs);
+    bq_scenario_free(&scenario);
+}
+
+static void measure_line(void) {
+    bq_scenario scenario = line_of_twenty();
+    const bq_sim_options options = one_thread(&scenario, 200000000);
+    race("line of 20 nodes", &scenario, &options, 5000000);
+    bq_scenario_free(&scenario);
+}
+
+static void measure_random(const char *subject, unsigned long nodes) {
+    const uint64_t events = 20000000;
+    bq_scenario scenario = random_network(nodes);
+    const bq_sim_options options = one_thread(&scenario, events);
+    race(subject, &scenario, &options, nodes > 1000 ? events : events / 4);
+    bq_scenario_free(&scenario);
+}
+
+static void measure_random_20(void) {
+    measure_random("random network of 20 nodes", 20);
+}
+
+static void measure_random_1000(void) {
+    measure_random("random network of 1,000 nodes", 1000);
+}
+
+static void measure_random_100000(void) {
+    measure_random("random network of 100,000 nodes", 100000);
+}
+
+static void measure_threads(void) {
+    bq_scenario scenario = seven_nodes();
+    bq_sim_options options = one_thread(&scenario, 150000000);
+    double rates[2] = {0};
+    uint64_t events = 0;
+    for (unsigned trial = 0; trial < 2 * TRIALS; trial++) {
+        options.threads = 1 + trial % 2;
+        rates[trial % 2] =
+            fmax(rates[trial % 2], simulate_rate(&scenario, &options, CLOCK_MONOTONIC, &events));
+    }
+    bench_row("seven nodes, two threads against one", "completions a second", rates[1], rates[0]);
+    bq_scenario_free(&scenario);
+}
+
+static void measure_peak(const char *subject, bq_scenario scenario, uint64_t events, double per) {
+    bq_sim_options options = bq_sim_defaults(&scenario);
+    options.events = events;
+    simulate_rate(&scenario, &options, CLOCK_MONOTONIC, &events);
+    bench_row(subject, per > 1 ? "peak bytes a node" : "peak bytes", bench_peak_bytes() / per, NAN);
+    bq_scenario_free(&scenario);
+}
+
+static void measure_long_run_memory(void) {
+    measure_peak("seven nodes, a billion completions", seven_nodes(), 1000000000, 1);
+}
+
+static void measure_memory_10000(void) {
+    measure_peak("random network of 10,000 nodes", random_network(10000), 10000000, 10000);
+}
+
+static void measure_memory_100000(void) {
+    measure_peak("random network of 100,000 nodes", random_network(100000), 10000000, 100000);
+}
+
+/* Each part has a process of its own, so that the peak of memory is its own. */
+static bool run_apart(void (*part)(void)) {
+    const pid_t child = fork();
+    if (child == 0) {
+        part();
+        exit(EXIT_SUCCESS);
+    }
+    int status = 1;
+    return child > 0 && waitpid(child, &status, 0) == child && status == 0;
+}
+
+int main(int argc, char **argv) {
+    static const struct {
+        const char *name;
+        void (*measure)(void);
+    } parts[] = {
+        {"seven", measure_seven_nodes},
+        {"precision", measure_time_to_precision},
+        {"line", measure_line},
+        {"random-small", measure_random_20},
+        {"random-medium", measure_random_1000},
+        {"random-large", measure_random_100000},
+        {"threads", measure_threads},
+        {"memory-long", measure_long_run_memory},
+        {"memory-medium", measure_memory_10000},
+        {"memory-large", measure_memory_100000},
+    };
+    for (size_t i = 0; i < sizeof parts / sizeof parts[0]; i++) {
+        if ((argc < 2 || strstr(parts[i].name, argv[1]) != NULL) && !run_apart(parts[i].measure)) {
+            return EXIT_FAILURE;
+        }
+    }
+    return EXIT_SUCCESS;
+}
