@@ -28,10 +28,11 @@ typedef struct {
 typedef struct {
     const char *name;
     /* NULL if it can run the model; else what it cannot do. */
-    const char *(*obstacle)(const bq_layout *layout);
+    const char *(*obstacle)(const bq_tally_layout *layout);
     bq_engine_shape (*shape)(const bq_model *model);
     /* NULL when memory runs out. The layout must outlive the unit. */
-    void *(*create)(const bq_layout *layout, const bq_sim_options *options, uint64_t unit_index);
+    void *(*create)(const bq_tally_layout *layout, const bq_sim_options *options,
+                    uint64_t unit_index);
     /* Runs each replication for `steps`, and adds to its row: lane k's is k rows after `rows`. */
     bq_status (*advance)(void *unit, uint64_t steps, double *rows, bq_diag *diag);
     void (*destroy)(void *unit);

@@ -39,7 +39,7 @@ static bq_plan plan_for(const bq_network_engine *engine, const bq_model *model,
     return plan;
 }
 
-static bq_status choose_engine(const bq_layout *layout, const bq_sim_options *options,
+static bq_status choose_engine(const bq_tally_layout *layout, const bq_sim_options *options,
                                bq_plan *plan, bq_diag *diag) {
     static const bq_network_engine *const engines[] = {[BQ_ENGINE_EVENT] = &bq_event_engine,
                                                        [BQ_ENGINE_LANES] = &bq_lane_engine,
@@ -65,7 +65,7 @@ static bq_status choose_engine(const bq_layout *layout, const bq_sim_options *op
     return BQ_OK;
 }
 
-bq_status bq_plan_make(const bq_layout *layout, const bq_sim_options *options, bq_plan *plan,
+bq_status bq_plan_make(const bq_tally_layout *layout, const bq_sim_options *options, bq_plan *plan,
                        bq_diag *diag) {
     if (options->replications > 0) {
         return BQ_FAIL(diag, BQ_BAD_INPUT,

@@ -13,7 +13,7 @@ typedef struct {
 } bq_plan;
 
 /* Depends on neither the machine nor the thread count, so that a seed gives the same result. */
-bq_status bq_plan_make(const bq_layout *layout, const bq_sim_options *options, bq_plan *plan,
+bq_status bq_plan_make(const bq_tally_layout *layout, const bq_sim_options *options, bq_plan *plan,
                        bq_diag *diag);
 
 /* The completions of one step in every replication. */

@@ -22,7 +22,7 @@ typedef struct {
     const bq_scenario *scenario;
     const bq_sim_options *options;
     bq_model model;
-    bq_layout layout;
+    bq_tally_layout layout;
     bq_plan plan;
     bq_record record;
     unit_slot *units;
@@ -159,7 +159,7 @@ static bq_status run_slots(network_run *run, bq_diag *diag) {
 
 static bq_status prepare(network_run *run, bq_diag *diag) {
     BQ_TRY(bq_model_init(&run->model, &run->scenario->network, &run->arena, diag));
-    run->layout = bq_layout_make(&run->model, run->options->metrics, !run->options->plain);
+    run->layout = bq_tally_layout_make(&run->model, run->options->metrics, !run->options->plain);
     BQ_TRY(bq_plan_make(&run->layout, run->options, &run->plan, diag));
     run->expected_events = (double)run->plan.most_events;
     const bq_engine_shape *shape = &run->plan.shape;

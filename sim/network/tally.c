@@ -8,7 +8,7 @@ enum {
     MOST_EDGES_WITH_CONTROLS = 512,
 };
 
-static size_t add_block(bq_layout *layout, bool kept, size_t columns) {
+static size_t add_block(bq_tally_layout *layout, bool kept, size_t columns) {
     if (!kept) {
         return BQ_NOT_KEPT;
     }
@@ -16,7 +16,8 @@ static size_t add_block(bq_layout *layout, bool kept, size_t columns) {
     return layout->width - columns;
 }
 
-bq_layout bq_layout_make(const bq_model *model, bq_metric_set metrics, bool with_controls) {
+bq_tally_layout bq_tally_layout_make(const bq_model *model, bq_metric_set metrics,
+                                     bool with_controls) {
     const bq_network *network = model->network;
     const size_t nodes = network->node_count;
     const bool small = nodes <= MOST_NODES_IN_DETAIL;
@@ -28,8 +29,8 @@ bq_layout bq_layout_make(const bq_model *model, bq_metric_set metrics, bool with
     const bool keep_busy = small || model->has_open_queue || (metrics & busy) != 0;
     const bool controls = with_controls && small && network->edge_count <= MOST_EDGES_WITH_CONTROLS;
 
-    bq_layout layout = {.model = model,
-                        .watched_count = nodes < MOST_WATCHED ? nodes : MOST_WATCHED};
+    bq_tally_layout layout = {.model = model,
+                              .watched_count = nodes < MOST_WATCHED ? nodes : MOST_WATCHED};
     layout.width = BQ_TALLY_WATCHED + layout.watched_count;
     layout.departures = add_block(&layout, true, nodes);
     layout.serving = add_block(&layout, keep_busy, nodes);
@@ -46,7 +47,7 @@ bq_layout bq_layout_make(const bq_model *model, bq_metric_set metrics, bool with
     return layout;
 }
 
-void bq_tally_node(const bq_layout *layout, double *row, uint32_t node,
+void bq_tally_node(const bq_tally_layout *layout, double *row, uint32_t node,
                    const bq_node_tally *tally) {
     const bq_network *network = layout->model->network;
     const double jobs = tally->serving + tally->blocked + tally->queue;
@@ -68,7 +69,8 @@ void bq_tally_node(const bq_layout *layout, double *row, uint32_t node,
     bq_tally_add(row, layout->service_surplus, node, tally->service_surplus);
 }
 
-void bq_tally_edges(const bq_layout *layout, double *row, uint32_t node, const uint32_t *taken) {
+void bq_tally_edges(const bq_tally_layout *layout, double *row, uint32_t node,
+                    const uint32_t *taken) {
     const bq_network *network = layout->model->network;
     const bq_node *from = &network->nodes[node];
     if (layout->edge_surplus == BQ_NOT_KEPT || !bq_routes_at_random(from)) {

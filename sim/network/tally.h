@@ -33,9 +33,10 @@ typedef struct {
     size_t edge_surplus;    /* a column an edge: its count less the expected count */
     size_t histogram;       /* BQ_LATENCY_BINS counts */
     bool follows_jobs;      /* the latency needs each job's own times */
-} bq_layout;
+} bq_tally_layout;
 
-bq_layout bq_layout_make(const bq_model *model, bq_metric_set metrics, bool with_controls);
+bq_tally_layout bq_tally_layout_make(const bq_model *model, bq_metric_set metrics,
+                                     bool with_controls);
 
 typedef struct {
     double departures;
@@ -53,9 +54,11 @@ static inline void bq_tally_add(double *row, size_t block, size_t index, double 
     }
 }
 
-void bq_tally_node(const bq_layout *layout, double *row, uint32_t node, const bq_node_tally *tally);
+void bq_tally_node(const bq_tally_layout *layout, double *row, uint32_t node,
+                   const bq_node_tally *tally);
 
 /* `taken` counts how often each of the node's edges was drawn. */
-void bq_tally_edges(const bq_layout *layout, double *row, uint32_t node, const uint32_t *taken);
+void bq_tally_edges(const bq_tally_layout *layout, double *row, uint32_t node,
+                    const uint32_t *taken);
 
 #endif

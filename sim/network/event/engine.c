@@ -1,7 +1,7 @@
 /* The event engine as the steady-state run sees it. */
 #include "sim/network/event/state.h"
 
-static const char *obstacle(const bq_layout *layout) {
+static const char *obstacle(const bq_tally_layout *layout) {
     (void)layout;
     return NULL;
 }
@@ -20,7 +20,8 @@ static bq_engine_shape shape(const bq_model *model) {
     return shape;
 }
 
-static void *create(const bq_layout *layout, const bq_sim_options *options, uint64_t unit_index) {
+static void *create(const bq_tally_layout *layout, const bq_sim_options *options,
+                    uint64_t unit_index) {
     bq_replication *replication = bq_replication_create(layout, options, unit_index, false);
     if (replication != NULL) {
         bq_replication_start(replication, UINT64_MAX, true);

@@ -175,7 +175,7 @@ static bool build(bq_replication *replication, const bq_sim_options *options, ui
     return true;
 }
 
-bq_replication *bq_replication_create(const bq_layout *layout, const bq_sim_options *options,
+bq_replication *bq_replication_create(const bq_tally_layout *layout, const bq_sim_options *options,
                                       uint64_t index, bool for_batches) {
     /* In its own arena, and so on cache lines that no other thread writes. */
     bq_arena arena = {0};

@@ -54,7 +54,7 @@ typedef struct {
 } bq_opening;
 
 typedef struct {
-    const bq_layout *layout;
+    const bq_tally_layout *layout;
     const bq_model *model;
     bq_station *stations; /* and one more, the exit, whose `present` less 2 counts deliveries */
     uint32_t exit;
@@ -89,7 +89,7 @@ typedef struct {
 } bq_replication;
 
 /* An empty replication. With `for_batches`, its sources can run dry. NULL when memory runs out. */
-bq_replication *bq_replication_create(const bq_layout *layout, const bq_sim_options *options,
+bq_replication *bq_replication_create(const bq_tally_layout *layout, const bq_sim_options *options,
                                       uint64_t index, bool for_batches);
 void bq_replication_destroy(bq_replication *replication);
 

@@ -20,7 +20,7 @@ typedef struct {
 
 typedef struct {
     bq_lanes lanes;
-    const bq_layout *layout;
+    const bq_tally_layout *layout;
     bq_lane_kernel *run;
     node_reading (*readings)[BQ_LANES];
     bq_arena arena;
@@ -48,7 +48,7 @@ static bool repeats_a_target(const bq_network *network, const bq_node *node) {
     return (uint32_t)__builtin_popcount(targets) < node->edge_count;
 }
 
-static const char *obstacle(const bq_layout *layout) {
+static const char *obstacle(const bq_tally_layout *layout) {
     const bq_model *model = layout->model;
     const bq_network *network = model->network;
     if (network->node_count > BQ_LANE_NODES) {
@@ -184,7 +184,8 @@ static void take_first_tickets(lane_unit *unit) {
     }
 }
 
-static void *create(const bq_layout *layout, const bq_sim_options *options, uint64_t unit_index) {
+static void *create(const bq_tally_layout *layout, const bq_sim_options *options,
+                    uint64_t unit_index) {
     const bq_model *model = layout->model;
     const uint32_t nodes = model->network->node_count;
     bq_arena arena = {0};

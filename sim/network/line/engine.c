@@ -9,12 +9,12 @@ enum {
 
 typedef struct {
     bq_line line;
-    const bq_layout *layout;
+    const bq_tally_layout *layout;
     bq_line_kernel *run;
     bq_arena arena;
 } line_unit;
 
-static const char *obstacle(const bq_layout *layout) {
+static const char *obstacle(const bq_tally_layout *layout) {
     const bq_model *model = layout->model;
     const bq_network *network = model->network;
     if (!bq_network_is_chain(network, NULL)) {
@@ -65,7 +65,8 @@ static void destroy(void *unit) {
     bq_arena_free(&arena);
 }
 
-static void *create(const bq_layout *layout, const bq_sim_options *options, uint64_t unit_index) {
+static void *create(const bq_tally_layout *layout, const bq_sim_options *options,
+                    uint64_t unit_index) {
     const bq_network *network = layout->model->network;
     bq_arena arena = {0};
     line_unit *unit = BQ_ARENA_NEW(&arena, line_unit, 1);
@@ -90,7 +91,7 @@ static void *create(const bq_layout *layout, const bq_sim_options *options, uint
 }
 
 /* Adds the stage's sums to the rows, and sets its clocks back by `now`. */
-static void close_stage(const bq_layout *layout, bq_line_stage *stage, double jobs,
+static void close_stage(const bq_tally_layout *layout, bq_line_stage *stage, double jobs,
                         const bq_line_times *now, double *rows) {
     for (size_t lane = 0; lane < BQ_LINE_LANES; lane++) {
         const bq_node_tally tally = {

@@ -18,7 +18,7 @@ static void offer(bq_controls *controls, struct bq_control control, double least
     controls->items[at] = control;
 }
 
-static void offer_edges(const bq_layout *layout, const bq_node *node, double departures,
+static void offer_edges(const bq_tally_layout *layout, const bq_node *node, double departures,
                         double least_draws, bq_controls *controls) {
     const bq_edge *edges = bq_node_edges(layout->model->network, node);
     uint32_t likeliest = 0;
@@ -36,7 +36,7 @@ static void offer_edges(const bq_layout *layout, const bq_node *node, double dep
 
 void bq_choose_controls(const bq_record *record, size_t first_slot, double least_draws,
                         bq_controls *controls) {
-    const bq_layout *layout = record->layout;
+    const bq_tally_layout *layout = record->layout;
     const bq_model *model = layout->model;
     controls->count = 0;
     if (layout->service_surplus == BQ_NOT_KEPT) {

@@ -12,7 +12,7 @@ typedef struct {
     double scale;
 } recipe;
 
-static recipe system_recipe(const bq_layout *layout, bq_metric metric) {
+static recipe system_recipe(const bq_tally_layout *layout, bq_metric metric) {
     const double ticks = layout->model->ticks_per_time;
     if (metric == BQ_THROUGHPUT) {
         return (recipe){bq_column(BQ_TALLY_DELIVERED), bq_column(BQ_TALLY_TIME), ticks};
@@ -24,7 +24,7 @@ static recipe system_recipe(const bq_layout *layout, bq_metric metric) {
     return (recipe){bq_column(BQ_TALLY_IN_TRANSIT), bq_column(BQ_TALLY_DELIVERED), 1 / ticks};
 }
 
-static recipe node_recipe(const bq_layout *layout, uint32_t node, bq_metric metric) {
+static recipe node_recipe(const bq_tally_layout *layout, uint32_t node, bq_metric metric) {
     const double ticks = layout->model->ticks_per_time;
     const double servers = layout->model->network->nodes[node].servers;
     const bq_term time = bq_column(BQ_TALLY_TIME);
@@ -124,7 +124,7 @@ static bq_reading read_ratio(const bq_regression *regression, uint32_t node, bq_
 
 bq_reading bq_read_metric(bq_regression *regression, const bq_bin_range *ranges, uint32_t node,
                           bq_metric metric) {
-    const bq_layout *layout = regression->record->layout;
+    const bq_tally_layout *layout = regression->record->layout;
     if (bq_metric_quantile(metric) > 0) {
         const bq_quantile found =
             bq_latency_quantile(regression, ranges, bq_metric_quantile(metric));

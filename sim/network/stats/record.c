@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-bq_status bq_record_init(bq_record *record, const bq_layout *layout, size_t replications,
+bq_status bq_record_init(bq_record *record, const bq_tally_layout *layout, size_t replications,
                          bq_arena *arena, bq_diag *diag) {
     *record = (bq_record){
         .layout = layout,

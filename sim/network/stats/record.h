@@ -10,7 +10,7 @@ enum {
 };
 
 typedef struct {
-    const bq_layout *layout;
+    const bq_tally_layout *layout;
     size_t replications;
     size_t distinct; /* those that count: a deterministic network's are all the same */
     size_t slots;    /* finished */
@@ -21,7 +21,7 @@ static inline double *bq_record_row(const bq_record *record, size_t slot, size_t
     return record->rows + (slot * record->replications + replication) * record->layout->width;
 }
 
-bq_status bq_record_init(bq_record *record, const bq_layout *layout, size_t replications,
+bq_status bq_record_init(bq_record *record, const bq_tally_layout *layout, size_t replications,
                          bq_arena *arena, bq_diag *diag);
 
 /* Merges the slots in pairs. */

@@ -5,7 +5,7 @@
 /* The growth of the queue, less the jobs that its idle servers could have done, has the mean
  * arrivals - capacity whether or not the queue has warmed up, and little correlation. */
 static bq_stability check_queue(const bq_record *record, uint32_t node) {
-    const bq_layout *layout = record->layout;
+    const bq_tally_layout *layout = record->layout;
     const bq_model *model = layout->model;
     const size_t first = record->slots / 2;
     const double slots = (double)(record->slots - first);
