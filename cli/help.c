@@ -124,8 +124,8 @@ static void add_vocabulary(unsigned commands, bq_text *text) {
                 "             wait, response, dropped\n"
                 "  a network  throughput, latency, latency_p50, latency_p95, latency_p99\n"
                 "  a mapping  throughput, ordered_throughput, period\n"
-                "  --batch    batch_latency, batch_variance, batch_p50, batch_p95, batch_p99\n");
-    if ((commands & ~(unsigned)BQ_FOR_SIMULATE) != 0) {
+                "  a batch    batch_latency, batch_variance, batch_p50, batch_p95, batch_p99\n");
+    if ((commands & (BQ_FOR_SIMULATE | BQ_FOR_OPTIMIZE)) == 0) {
         add_method_names(text);
     }
 }
@@ -138,7 +138,8 @@ void bq_help_program(bq_text *text) {
         bq_text_printf(text, "  %-10s%s\n", bq_command_name(command), topics[command].summary);
     }
     bq_text_add(text, "\nFILE is a CSV scenario or a JMT model; - is standard input. A scenario:\n"
-                      "  node,mean,buffer,to\n  read,1.0,,parse\n  parse,0.8,4,\n");
+                      "  node,mean,buffer,to\n  read,1.0,,parse\n  parse,0.8,4,\n"
+                      "Ready ones are installed in " BQ_SCENARIO_FOLDER ".\n");
     add_all_options(BQ_FOR_ALL, text);
     bq_text_add(text,
                 "\nExamples:\n"

@@ -126,11 +126,10 @@ static bq_status deliver(program *self) {
         BQ_TRY(bq_destination_write(arguments->write_scenario, &outcome->scenario, diag));
     }
     if (arguments->plot != NULL) {
-        const bool is_pivoted = outcome->unpivoted.column_count > 0;
+
         BQ_TRY(bq_plot_sweep == NULL ? BQ_FAIL(diag, BQ_NO_ANSWER, "charts are not built in")
                                      : BQ_OK);
-        BQ_TRY(
-            bq_plot_sweep(is_pivoted ? &outcome->unpivoted : &outcome->table, &self->chart, diag));
+        BQ_TRY(bq_plot_sweep(bq_outcome_unpivoted(outcome), &self->chart, diag));
         BQ_TRY(bq_destination_write(arguments->plot, &self->chart, diag));
     }
     return diag->notes_lost ? BQ_OUT_OF_MEMORY(diag) : BQ_OK;

@@ -1,3 +1,6 @@
+data_folder = get_option('datadir') / 'basq'
+scenario_folder = get_option('prefix') / data_folder / 'scenarios'
+
 basq = executable(
   'basq',
   'arguments.c',
@@ -7,7 +10,48 @@ basq = executable(
   'interrupt.c',
   'main.c',
   'terminal.c',
-  c_args: source_warnings,
+  c_args: source_warnings + ['-DBQ_SCENARIO_FOLDER="@0@"'.format(scenario_folder)],
   dependencies: core_dep,
   install: true,
 )
+
+# The rest of what is installed. The library is the core, of which only basq.h is visible.
+libbasq = shared_library(
+  'basq',
+  dependencies: core_dep,
+  version: meson.project_version(),
+  soversion: '0',
+  install: true,
+)
+install_headers('../crosscheck/basq.h')
+import('pkgconfig').generate(
+  name: 'basq',
+  description: 'Simulates and solves queueing networks with blocking after service',
+  libraries: ['-L${libdir}', '-lbasq'],
+  variables: ['scenariodir=' + '${prefix}' / data_folder / 'scenarios'],
+)
+
+# Built here so that it cannot go stale.
+example = executable(
+  'example_compare',
+  '../examples/compare.c',
+  include_directories: include_directories('../crosscheck'),
+  link_with: libbasq,
+  build_by_default: false,
+)
+
+install_man(
+  configure_file(
+    input: 'basq.1.in',
+    output: 'basq.1',
+    configuration: {'VERSION': meson.project_version(), 'SCENARIOS': scenario_folder},
+  ),
+)
+install_data(
+  'completion.bash',
+  rename: 'basq',
+  install_dir: get_option('datadir') / 'bash-completion' / 'completions',
+)
+install_subdir('../scenarios', install_dir: data_folder)
+install_subdir('../scripts/cluster', install_dir: data_folder)
+install_subdir('../examples', install_dir: data_folder)

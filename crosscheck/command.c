@@ -1,7 +1,7 @@
 #include "crosscheck/command.h"
 
+#include "common/input/words.h"
 #include "crosscheck/sweep/axes.h"
-#include "crosscheck/words.h"
 
 #include <string.h>
 
@@ -19,16 +19,16 @@ const char *bq_command_name(bq_command_id command) {
 }
 
 bq_status bq_command_named(const char *name, bq_command_id *command, bq_diag *diag) {
-    bq_guess guess = {.typed = name};
+    bq_nearest nearest = {.word = name};
     for (*command = 0; *command < BQ_COMMAND_COUNT; ++*command) {
         if (strcmp(name, bq_command_name(*command)) == 0) {
             return BQ_OK;
         }
-        bq_guess_consider(&guess, bq_command_name(*command));
+        bq_nearest_offer(&nearest, bq_command_name(*command));
     }
-    if (guess.best != NULL) {
+    if (nearest.best != NULL) {
         return BQ_FAIL(diag, BQ_BAD_INPUT, "unknown command '%s'; did you mean %s?", name,
-                       guess.best);
+                       nearest.best);
     }
     return BQ_FAIL(diag, BQ_BAD_INPUT,
                    "unknown command '%s'; expected solve, simulate, compare, sweep, size, "
@@ -71,6 +71,10 @@ static bq_command *runner_for(bq_command_id command, const bq_scenario *scenario
 static bq_status run_with_overrides(bq_command_id command, const bq_scenario *scenario,
                                     const bq_request *request, bq_outcome *outcome, bq_diag *diag) {
     BQ_TRY(bq_refuse_lists(request, diag));
+    if (command == BQ_OPTIMIZE && request->metrics != NULL &&
+        scenario->kind != BQ_SCENARIO_MAPPING) {
+        return BQ_FAIL(diag, BQ_BAD_INPUT, "optimize takes --metrics only for a mapping");
+    }
     bq_scenario derived = {0};
     bq_status status = bq_scenario_derive(scenario, &request->overrides, &derived, diag);
     if (status == BQ_OK) {

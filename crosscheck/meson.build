@@ -10,6 +10,7 @@ library_sources += files(
   'verdict.c',
   'words.c',
 )
+subdir('library')
 subdir('optimize_batch')
 subdir('optimize_mapping')
 subdir('report')

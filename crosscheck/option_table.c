@@ -33,7 +33,7 @@ const bq_option bq_request_options[] = {
 
     {"method", "A,B|all", SOLVING | SEARCHING, read_methods, FIELD(methods),
      "default: every method that applies at modest cost", NULL},
-    {"metrics", "A,B|all", MEASURING, bq_read_text, FIELD(metrics),
+    {"metrics", "A,B|all", MEASURING | BQ_FOR_OPTIMIZE, bq_read_text, FIELD(metrics),
      "default: the scenario's main metric", NULL},
     {"max-states", "N", SOLVING | SEARCHING, bq_read_positive_count, FIELD(max_states),
      "the largest Markov chain or Petri net to build", NULL},

@@ -1,7 +1,7 @@
 #include "crosscheck/options.h"
 
+#include "common/input/words.h"
 #include "crosscheck/sweep/axes.h"
-#include "crosscheck/words.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -15,20 +15,21 @@ const bq_option *bq_option_named(const bq_option *table, const char *name) {
     return NULL;
 }
 
-static void consider_options(bq_guess *guess, const bq_option *table) {
+static void consider_options(bq_nearest *nearest, const bq_option *table) {
     for (; table != NULL && table->name != NULL; table++) {
-        bq_guess_consider(guess, table->name);
+        bq_nearest_offer(nearest, table->name);
     }
 }
 
 bq_status bq_refuse_option(const char *name, const bq_option *more, bq_diag *diag) {
-    bq_guess guess = {.typed = name};
-    consider_options(&guess, bq_request_options);
-    consider_options(&guess, more);
-    if (guess.best == NULL) {
+    bq_nearest nearest = {.word = name};
+    consider_options(&nearest, bq_request_options);
+    consider_options(&nearest, more);
+    if (nearest.best == NULL) {
         return BQ_FAIL(diag, BQ_BAD_INPUT, "unknown option --%s", name);
     }
-    return BQ_FAIL(diag, BQ_BAD_INPUT, "unknown option --%s; did you mean --%s?", name, guess.best);
+    return BQ_FAIL(diag, BQ_BAD_INPUT, "unknown option --%s; did you mean --%s?", name,
+                   nearest.best);
 }
 
 bq_status bq_option_check(const bq_option *option, bq_command_id command, bq_diag *diag) {

@@ -87,6 +87,11 @@ typedef struct {
     bool kept_checkpoint;     /* the caller removes that file once the results are safe */
 } bq_outcome;
 
+/* A sweep's table before any pivot. */
+static inline const bq_table *bq_outcome_unpivoted(const bq_outcome *outcome) {
+    return outcome->unpivoted.column_count > 0 ? &outcome->unpivoted : &outcome->table;
+}
+
 void bq_outcome_free(bq_outcome *outcome);
 
 /* Sweep and report get the scenario as it was read; the others get it with the overrides applied.

@@ -16,13 +16,4 @@ bool bq_next_word(const char **list, bq_word *word);
 /* Ignores letter case, and takes - and _ for the same. */
 bool bq_word_is(bq_word word, const char *name);
 
-/* Finds the known name that a mistyped word was meant to be. Starts as {.typed = word}. */
-typedef struct {
-    const char *typed;
-    const char *best; /* NULL while nothing was near */
-    size_t distance;
-} bq_guess;
-
-void bq_guess_consider(bq_guess *guess, const char *name);
-
 #endif

@@ -1,0 +1,4 @@
+check_suites += {
+  'axes': files('test_axes.c'),
+  'verdict': files('test_verdict.c'),
+}

@@ -1,0 +1,1 @@
+check_suites += {'output': files('test_output.c')}

@@ -1,0 +1,50 @@
+# shellcheck shell=bash
+# Completion for basq. Options, laws, metrics and methods come from the program's own help.
+
+# The words under a heading of a command's help: _basq_listed PROGRAM COMMAND HEADING
+_basq_listed() {
+    "$1" "$2" --help 2>/dev/null | sed -n "/^$3/,/^\$/{/^ /p}" |
+        sed -E 's/\([^)]*\)//g; s/^  a [a-z]+ //; s/,/ /g'
+}
+
+# Completes the last item of a list that commas part: _basq_items WORDS TYPED
+_basq_items() {
+    local before=${2%"${2##*,}"}
+    mapfile -t COMPREPLY < <(compgen -P "$before" -W "$1" -- "${2##*,}")
+}
+
+_basq() {
+    local program=$1 command=${COMP_WORDS[1]-} typed=${COMP_WORDS[COMP_CWORD]}
+    local option=${COMP_WORDS[COMP_CWORD - 1]} words=
+    COMPREPLY=()
+    # Bash makes three words of --format=csv.
+    if [[ $typed == = ]]; then
+        typed='' option+='='
+    elif [[ $option == = ]]; then
+        option=${COMP_WORDS[COMP_CWORD - 2]}=
+    fi
+
+    if ((COMP_CWORD == 1)) || [[ $command == help ]]; then
+        words='solve simulate compare sweep size optimize report convert merge --help --version'
+    elif [[ $option == --wide= ]]; then
+        words='analytic simulated ci_low ci_high error_pct verdict'
+    else
+        case ${option%=} in
+        --law) words=$(_basq_listed "$program" "$command" Laws) ;;
+        --metrics) words="all $(_basq_listed "$program" "$command" Metrics)" ;;
+        --method) words="all $(_basq_listed "$program" solve Methods)" ;;
+        --format) words='table csv markdown latex json' ;;
+        --model) words='overlap strict' ;;
+        --engine) words='auto event lanes line' ;;
+        --export) words='dot pnml' ;;
+        *)
+            [[ $typed == -* ]] || return 0
+            words=$("$program" "$command" --help 2>/dev/null |
+                sed -nE 's/^  (-o, )?(--[a-z-]+).*/\2/p')
+            ;;
+        esac
+    fi
+    _basq_items "$words" "$typed"
+}
+
+complete -o default -F _basq basq

@@ -1,0 +1,1 @@
+library_sources += files('call.c', 'context.c', 'result.c')
