@@ -4,8 +4,6 @@
 
 #include <math.h>
 
-#pragma weak bq_law_quantile
-
 enum {
     CHUNK = 512, /* variates made at once, in buffers on the stack */
     MOST_ERLANG_PHASES = 8,
@@ -243,20 +241,25 @@ static void empirical(bq_stream *stream, const bq_law *law, double mean, float *
 static const struct {
     sampler *fill;
     bool races_itself; /* the least of its copies is of its own family: one draw serves */
+    double cost;
 } samplers[BQ_LAW_COUNT] = {
-    [BQ_LAW_DETERMINISTIC] = {deterministic, true},
-    [BQ_LAW_EXPONENTIAL] = {exponential, true},
-    [BQ_LAW_UNIFORM] = {uniform, false},
-    [BQ_LAW_LOGNORMAL] = {lognormal, false},
-    [BQ_LAW_PARETO] = {pareto, true},
-    [BQ_LAW_ERLANG] = {erlang, false},
-    [BQ_LAW_GAMMA] = {gamma_law, false},
-    [BQ_LAW_WEIBULL] = {weibull, true},
-    [BQ_LAW_HYPEREXPONENTIAL] = {hyperexponential, false},
-    [BQ_LAW_NORMAL] = {normal, false},
-    [BQ_LAW_EMPIRICAL] = {empirical, false},
-    [BQ_LAW_COXIAN] = {coxian, false},
+    [BQ_LAW_DETERMINISTIC] = {deterministic, true, 0.5},
+    [BQ_LAW_EXPONENTIAL] = {exponential, true, 1},
+    [BQ_LAW_UNIFORM] = {uniform, false, 0.5},
+    [BQ_LAW_LOGNORMAL] = {lognormal, false, 1.5},
+    [BQ_LAW_PARETO] = {pareto, true, 1.5},
+    [BQ_LAW_ERLANG] = {erlang, false, 5},
+    [BQ_LAW_GAMMA] = {gamma_law, false, 12},
+    [BQ_LAW_WEIBULL] = {weibull, true, 2},
+    [BQ_LAW_HYPEREXPONENTIAL] = {hyperexponential, false, 4},
+    [BQ_LAW_NORMAL] = {normal, false, 2.5},
+    [BQ_LAW_EMPIRICAL] = {empirical, false, 4},
+    [BQ_LAW_COXIAN] = {coxian, false, 5},
 };
+
+static bool needs_inversion(const bq_law *law) {
+    return law->copies > MOST_COPIES_DRAWN || rarely_positive(law);
+}
 
 static void fill_race(bq_stream *stream, const bq_law *law, float *out, size_t count) {
     const double copy_mean = law->mean * law->copy_scale;
@@ -275,10 +278,18 @@ void bq_fill_times(bq_stream *stream, const bq_law *law, float *out, size_t coun
             deterministic(stream, law, 0, out + done, size);
         } else if (samplers[law->kind].races_itself) {
             samplers[law->kind].fill(stream, law, law->mean, out + done, size);
-        } else if (law->copies > MOST_COPIES_DRAWN || rarely_positive(law)) {
+        } else if (needs_inversion(law)) {
             fill_by_inversion(stream, law, out + done, size);
         } else {
             fill_race(stream, law, out + done, size);
         }
     }
+}
+
+double bq_variate_cost(const bq_law *law) {
+    const double one_copy = samplers[law->kind].cost;
+    if (samplers[law->kind].races_itself) {
+        return one_copy;
+    }
+    return one_copy * (needs_inversion(law) ? 2 * MOST_COPIES_DRAWN : law->copies);
 }

@@ -26,4 +26,7 @@ void bq_fill_bits(bq_stream *stream, uint32_t *out, size_t count);
  * The mean must suit a float: callers rescale time where it may not. */
 void bq_fill_times(bq_stream *stream, const bq_law *law, float *out, size_t count);
 
+/* Roughly how many exponential variates could be made in the time that one of these takes. */
+double bq_variate_cost(const bq_law *law);
+
 #endif

@@ -99,6 +99,30 @@ BQ_INLINE bq_floats bq_floats_sqrt(bq_floats value) {
 #endif
 }
 
+BQ_INLINE bq_doubles bq_doubles_max(bq_doubles a, bq_doubles b) {
+#ifdef BQ_NATIVE
+    return BQ_NATIVE(max_pd)(a, b);
+#else
+    const bq_longs first = a > b;
+    return (bq_doubles)((first & (bq_longs)a) | (~first & (bq_longs)b));
+#endif
+}
+
+/* Loads BQ_DOUBLE_LANES floats. */
+BQ_INLINE bq_doubles bq_doubles_widen(const float *from) {
+#if defined(BQ_NATIVE) && BQ_VECTOR_BYTES == 64
+    return _mm512_cvtps_pd(_mm256_loadu_ps(from));
+#elif defined(BQ_NATIVE) && BQ_VECTOR_BYTES == 32
+    return _mm256_cvtps_pd(_mm_loadu_ps(from));
+#elif defined(BQ_NATIVE)
+    return _mm_cvtps_pd(_mm_castsi128_ps(_mm_loadu_si64(from)));
+#else
+    float __attribute__((vector_size(BQ_VECTOR_BYTES / 2))) narrow;
+    memcpy(&narrow, from, sizeof narrow);
+    return __builtin_convertvector(narrow, bq_doubles);
+#endif
+}
+
 /* Whether a comparison held in some lane. */
 BQ_INLINE bool bq_any(bq_ints mask) {
 #if defined(BQ_NATIVE) && BQ_VECTOR_BYTES < 64

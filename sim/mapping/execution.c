@@ -1,0 +1,88 @@
+/* The execution rules. Every resource serves its data sets in their order, so following one data
+ * set from end to end, and then the next, meets each operation after all that it waits for. */
+#include "sim/mapping/pipeline.h"
+#include "sim/random/vector.h"
+
+/* A resource is PARTS registers: its running clock and then its fresh one. */
+#define HALF (BQ_LOCKSTEP / BQ_DOUBLE_LANES)
+#define PARTS (2 * HALF)
+#define EACH_PART(part) BQ_UNROLL for (size_t part = 0; (part) < PARTS; (part)++)
+
+BQ_INLINE void begin_at(bq_doubles *now, const bq_resource *resource) {
+    EACH_PART(part) {
+        now[part] = ((const bq_doubles *)resource)[part];
+    }
+}
+
+BQ_INLINE void wait_for(bq_doubles *now, const bq_resource *resource) {
+    EACH_PART(part) {
+        now[part] = bq_doubles_max(now[part], ((const bq_doubles *)resource)[part]);
+    }
+}
+
+BQ_INLINE void release(const bq_doubles *now, bq_resource *resource) {
+    EACH_PART(part) {
+        ((bq_doubles *)resource)[part] = now[part];
+    }
+}
+
+BQ_INLINE void spend(bq_doubles *now, bq_duration duration, bq_supply *supply) {
+    const float *times = bq_supply_take(supply, duration.shape);
+    BQ_UNROLL for (size_t part = 0; part < HALF; part++) {
+        const bq_doubles time = bq_doubles_widen(times + part * BQ_DOUBLE_LANES) * duration.mean;
+        now[part] += time;
+        now[HALF + part] += time;
+    }
+}
+
+/* Overlap: a processor computes, sends and receives at once, one data set in each. A transfer holds
+ * the sender's and the receiver's ports.
+ * Strict: a processor receives, computes and sends in turn. A transfer holds both processors. */
+BQ_INLINE void pass_data_set(bq_execution *execution, bool overlap) {
+    const bq_pipeline *pipeline = execution->pipeline;
+    const bq_stage *stage = pipeline->mapping->stages;
+    const bq_stage *last = stage + pipeline->mapping->stage_count - 1;
+    const size_t port_offset = overlap ? pipeline->mapping->processor_count : 0;
+    bq_resource *processors = execution->resources;
+    bq_resource *senders = processors + port_offset;
+    bq_resource *receivers = senders + port_offset;
+    bq_doubles now[PARTS];
+    begin_at(now, &processors[execution->turns[0]]);
+    for (uint32_t *turns = execution->turns;; stage++, turns++) {
+        const uint32_t turn = turns[0];
+        const size_t here = stage->first_processor + turn;
+        turns[0] = turn + 1 == stage->processor_count ? 0 : turn + 1;
+        if (overlap) {
+            wait_for(now, &processors[here]);
+        }
+        spend(now, pipeline->computations[here], &execution->supply);
+        if (overlap || stage == last) {
+            release(now, &processors[here]);
+        }
+        if (stage == last) {
+            return;
+        }
+        const size_t next = stage[1].first_processor + turns[1];
+        const size_t link = stage->first_link + (size_t)turn * stage[1].processor_count + turns[1];
+        if (overlap) {
+            wait_for(now, &senders[here]);
+        }
+        wait_for(now, &receivers[next]);
+        spend(now, pipeline->transfers[link], &execution->supply);
+        release(now, &senders[here]);
+        if (overlap) {
+            release(now, &receivers[next]);
+        }
+    }
+}
+
+void BQ_KERNEL(bq_execution_advance)(bq_execution *execution, uint64_t data_sets) {
+    const bool overlap = execution->pipeline->mapping->model == BQ_MODEL_OVERLAP;
+    for (uint64_t done = 0; done < data_sets; done++) {
+        if (overlap) {
+            pass_data_set(execution, true);
+        } else {
+            pass_data_set(execution, false);
+        }
+    }
+}

@@ -1,0 +1,243 @@
+/* The rates of a mapping: how long and how often to run it, and the intervals that result. */
+#include "sim/mapping/periodic.h"
+#include "sim/mapping/rates.h"
+#include "sim/simulators.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+enum {
+    METRIC_COUNT = 3,
+    /* Few and long replications, since bias falls only with their length. */
+    FIRST_REPLICATIONS = 2 * BQ_LOCKSTEP,
+    FIRST_FIRINGS = 1 << 20,
+    FIRST_TURNS = 256, /* of each processor, in each replication */
+    MOST_GROWTH = 8,
+};
+
+static const double default_cap = 3e9; /* a few seconds' worth */
+static const double most_regime_firings = 1e8;
+static const double negligible_bias = 0.15; /* of the half-width that was asked for */
+static const double widest_sound_interval = 0.2;
+
+typedef struct {
+    const bq_sim_options *options;
+    bq_pipeline pipeline;
+    bq_tails tails;
+    bq_meter meter;
+    bq_rates rates;
+    bq_estimate estimates[METRIC_COUNT];
+    double bias_shares[METRIC_COUNT]; /* of each half-width */
+} study;
+
+/* An interval that covers at least 95 % whatever the bias is within its bound. A small bias acts
+ * like more noise, and a large one adds to the half-width. */
+static void set_estimate(study *run, size_t index, bq_metric metric, bq_rate rate, double freedom) {
+    const double student = bq_estimate_make(BQ_SYSTEM, metric, 0, 1, freedom).high;
+    const double error = isnan(rate.noise)
+                             ? NAN
+                             : fmin(hypot(rate.noise, rate.bias), rate.noise + rate.bias / student);
+    bq_estimate *estimate = &run->estimates[index];
+    *estimate = bq_estimate_make(BQ_SYSTEM, metric, rate.value, error, freedom);
+    estimate->low = estimate->low < 0 ? 0 : estimate->low;
+    run->bias_shares[index] = rate.bias / (student * error);
+}
+
+static bq_status set_estimates(study *run, bq_rate throughput, bq_rate period, double freedom) {
+    const double inverse = 1 / period.value;
+    const bq_rate ordered = {inverse, period.noise * inverse * inverse,
+                             period.bias * inverse * inverse};
+    set_estimate(run, 0, BQ_THROUGHPUT, throughput, freedom);
+    set_estimate(run, 1, BQ_ORDERED_THROUGHPUT, ordered, freedom);
+    set_estimate(run, 2, BQ_PERIOD, period, freedom);
+    return isfinite(throughput.value) && isfinite(period.value) ? BQ_OK : BQ_NO_ANSWER;
+}
+
+static double firings_each(const study *run) {
+    return (run->rates.warm_up + run->rates.window) * run->pipeline.firings;
+}
+
+static bq_status replicate(study *run, double count) {
+    bq_rates *rates = &run->rates;
+    run->meter.expected =
+        fmax(run->meter.expected, (double)run->meter.events + count * firings_each(run));
+    BQ_TRY(bq_rates_replicate(rates, (uint64_t)fmin(count, 0x1p63)));
+    return set_estimates(run, bq_rates_throughput(rates), bq_rates_period(rates),
+                         fmax(1, (double)rates->replications - 1));
+}
+
+static double first_length(const study *run) {
+    const bq_pipeline *pipeline = &run->pipeline;
+    const double turns = fmax(FIRST_TURNS, 2 * run->tails.least_draws / FIRST_REPLICATIONS);
+    return fmax(turns * pipeline->widest, FIRST_FIRINGS / (FIRST_REPLICATIONS * pipeline->firings));
+}
+
+/* A large budget is shared among more replications, for threads, as they also grow longer. */
+static bq_status run_budget(study *run, bq_diag *diag) {
+    const bq_sim_options *options = run->options;
+    const double data_sets =
+        ((double)options->events - (double)run->meter.events) / run->pipeline.firings;
+    double count = (double)options->replications;
+    if (count == 0) {
+        const double groups = floor(sqrt(data_sets / run->pipeline.widest) / 2048);
+        count = fmin(BQ_LOCKSTEP * fmax(1, groups),
+                     fmax(2, floor(data_sets / bq_rates_shortest(&run->pipeline))));
+    }
+    bq_rates_restart(&run->rates, options->events != 0 ? data_sets / count : 8 * first_length(run));
+    BQ_TRY(replicate(run, count));
+    if (options->events != 0 && run->meter.events > options->events) {
+        bq_note(diag, "the shortest run of this mapping takes %" PRIu64 " events, more than asked",
+                (uint64_t)run->meter.events);
+    }
+    return BQ_OK;
+}
+
+static size_t least_precise(const study *run) {
+    size_t worst = 0;
+    for (size_t i = 1; i < METRIC_COUNT; i++) {
+        if (bq_imprecision(&run->estimates[i], run->options) >
+            bq_imprecision(&run->estimates[worst], run->options)) {
+            worst = i;
+        }
+    }
+    return worst;
+}
+
+/* Plans the next step, and returns its replications; 0 at the cap. Noise calls for more
+ * replications. Bias calls for a new start with longer ones. */
+static double plan_step(study *run, double imprecision, double bias_share, double firings_left) {
+    const double growth = 1.15 * imprecision * imprecision;
+    if (imprecision * bias_share <= negligible_bias) {
+        const double done = (double)run->rates.replications;
+        const double groups = ceil(done * (fmin(growth, 2 * MOST_GROWTH) - 1) / BQ_LOCKSTEP);
+        run->meter.expected =
+            (double)run->meter.events + fmin(firings_left, done * (growth - 1) * firings_each(run));
+        return fmax(0, fmin(BQ_LOCKSTEP * groups, floor(firings_left / firings_each(run))));
+    }
+    const double length = run->rates.warm_up + run->rates.window;
+    const double per_data_set = FIRST_REPLICATIONS * run->pipeline.firings;
+    const double wanted = fmin(length * fmax(2, growth), firings_left / per_data_set);
+    if (wanted * FIRST_REPLICATIONS < 1.5 * length * (double)run->rates.replications &&
+        wanted < 2 * length) {
+        return 0;
+    }
+    run->meter.expected = (double)run->meter.events + wanted * per_data_set;
+    bq_rates_restart(&run->rates,
+                     wanted > 4 * MOST_GROWTH * length ? MOST_GROWTH * length : wanted);
+    return FIRST_REPLICATIONS;
+}
+
+static bq_status run_to_precision(study *run, bq_diag *diag) {
+    const bq_sim_options *options = run->options;
+    const double cap =
+        options->max_events != 0 ? (double)options->max_events : default_cap / run->tails.cost;
+    const double affordable =
+        (cap - (double)run->meter.events) / (FIRST_REPLICATIONS * run->pipeline.firings);
+    bq_rates_restart(&run->rates, fmin(first_length(run), affordable));
+    for (double count = FIRST_REPLICATIONS;;) {
+        BQ_TRY(replicate(run, count));
+        const size_t worst = least_precise(run);
+        const double imprecision = bq_imprecision(&run->estimates[worst], options);
+        if (!(imprecision > 1)) {
+            return BQ_OK;
+        }
+        count =
+            plan_step(run, imprecision, run->bias_shares[worst], cap - (double)run->meter.events);
+        if (count == 0) {
+            bq_note_cap(&run->estimates[worst], options, run->meter.events, diag);
+            return BQ_OK;
+        }
+    }
+}
+
+static void add_doubts(study *run, bq_diag *diag) {
+    const bq_rates *rates = &run->rates;
+    const double draws = (double)rates->replications * rates->window / run->pipeline.widest;
+    const bool skewed = bq_tails_warn(&run->tails, draws, diag);
+    for (size_t i = 0; i < METRIC_COUNT; i++) {
+        bq_estimate *estimate = &run->estimates[i];
+        if (!bq_metric_in(run->options->metrics, estimate->metric)) {
+            continue;
+        }
+        const bool too_short =
+            !(estimate->high - estimate->value <= widest_sound_interval * estimate->value);
+        estimate->doubtful = skewed || too_short;
+        if (rates->replications < 2) {
+            bq_note(diag, "one replication gives no interval; ask for more");
+        } else if (too_short) {
+            bq_note(diag, "the run is too short for the pipeline to settle, so its intervals are "
+                          "rough; simulate more events");
+        } else if (run->bias_shares[i] > 0.5 && bq_imprecision(estimate, run->options) > 1) {
+            bq_note(diag, "the rate converges slowly, as it does when parts of a mapping allow the "
+                          "same rate or nearly; the interval includes the bias that is left");
+        }
+    }
+}
+
+static bq_status run_deterministic(study *run, bool *settled) {
+    const bq_sim_options *options = run->options;
+    const uint64_t limit = options->events != 0 ? options->events : options->max_events;
+    const double firings = limit != 0 ? (double)limit / 2 : most_regime_firings;
+    bq_regime regime;
+    run->meter.expected = 2 * firings;
+    BQ_TRY(bq_find_regime(&run->pipeline, options, firings, &run->meter, &regime));
+    *settled = regime.found;
+    if (!regime.found) {
+        return BQ_OK;
+    }
+    const double rounding = regime.rounding < 1e-11 ? 0 : regime.rounding; /* would not show */
+    return set_estimates(run, (bq_rate){regime.throughput, 0, rounding * regime.throughput},
+                         (bq_rate){regime.period, 0, rounding * regime.period},
+                         FIRST_REPLICATIONS - 1);
+}
+
+/* Sets notes, but no message. */
+static bq_status carry_out(study *run, bq_diag *diag) {
+    run->tails = bq_tails_of(&run->pipeline.shapes);
+    run->rates =
+        (bq_rates){.pipeline = &run->pipeline, .options = run->options, .meter = &run->meter};
+    if (bq_shapes_are_deterministic(&run->pipeline.shapes)) {
+        bool settled = false;
+        BQ_TRY(run_deterministic(run, &settled));
+        if (settled) {
+            return BQ_OK;
+        }
+    }
+    const bool budgeted = run->options->events != 0 || run->options->replications != 0;
+    BQ_TRY(budgeted ? run_budget(run, diag) : run_to_precision(run, diag));
+    add_doubts(run, diag);
+    return BQ_OK;
+}
+
+static bq_status explain(bq_status status, bq_diag *diag) {
+    switch (status) {
+    case BQ_NO_MEMORY:
+        return BQ_OUT_OF_MEMORY(diag);
+    case BQ_CANCELLED:
+        return BQ_FAIL(diag, status, "interrupted");
+    case BQ_NO_ANSWER:
+        return BQ_FAIL(diag, status,
+                       "the mapping has no finite rate: some data sets pass in no time at all, or "
+                       "the times overflow; check the means and their unit");
+    default:
+        return status;
+    }
+}
+
+bq_status bq_simulate_mapping(const bq_scenario *scenario, const bq_sim_options *options,
+                              bq_estimates *estimates, bq_diag *diag) {
+    study run = {.options = options, .meter.progress = &options->progress};
+    bq_status status = bq_pipeline_build(&run.pipeline, &scenario->mapping, diag);
+    if (status == BQ_OK) {
+        status = explain(carry_out(&run, diag), diag);
+    }
+    for (size_t i = 0; status == BQ_OK && i < METRIC_COUNT; i++) {
+        if (bq_metric_in(options->metrics, run.estimates[i].metric)) {
+            bq_estimates_add(estimates, run.estimates[i]);
+        }
+    }
+    estimates->events += run.meter.events;
+    bq_rates_free(&run.rates);
+    bq_pipeline_free(&run.pipeline);
+    return status;
+}

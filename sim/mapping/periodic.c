@@ -1,0 +1,115 @@
+/* Let F take the clocks x through a window of whole rounds. F is convex and monotone. If two
+ * windows in a row each add d, then F(x + s d) >= x + (s + 1) d for all s >= 1, by convexity. If
+ * also no resource waits for one that gains more than it does, the reverse holds, and every window
+ * adds d. */
+#include "sim/mapping/periodic.h"
+
+#include <float.h>
+#include <math.h>
+
+/* Window lengths in rounds. The regime's own length must divide one. */
+static const double windows[] = {1,   2,   2,    6,    12,    24,     60,      120,
+                                 420, 840, 2520, 5040, 55440, 720720, 12252240};
+
+typedef struct {
+    bq_execution execution;
+    double *before; /* by resource, as are the gains */
+    double *gains;
+    double *earlier_gains;
+    double rounding;
+} search;
+
+static bool run_window(search *state, double data_sets, double *gains) {
+    const bq_resource *resources = state->execution.resources;
+    const size_t count = state->execution.pipeline->resource_count;
+    for (size_t i = 0; i < count; i++) {
+        state->before[i] = resources[i].running.lane[0];
+    }
+    const bool finished = bq_execution_run(&state->execution, data_sets);
+    for (size_t i = 0; i < count; i++) {
+        gains[i] = resources[i].running.lane[0] - state->before[i];
+    }
+    return finished;
+}
+
+/* Each addition on the way may have rounded by half a unit in the clock's last place. */
+static double rounding_of(const search *state, size_t resource) {
+    return state->rounding * state->execution.resources[resource].running.lane[0];
+}
+
+static bool gains_repeat(const search *state) {
+    for (size_t i = 0; i < state->execution.pipeline->resource_count; i++) {
+        if (!(fabs(state->gains[i] - state->earlier_gains[i]) <= rounding_of(state, i))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Plays a round in the fresh clocks, set so far in the future that the operations' own times vanish
+ * in rounding. A clock then moves only if it waits for one that gains more. */
+static bq_status check_far_future(search *state, bool *lasts) {
+    const double far = 0x1p100;
+    const bq_pipeline *pipeline = state->execution.pipeline;
+    bq_resource *resources = state->execution.resources;
+    for (size_t i = 0; i < pipeline->resource_count; i++) {
+        resources[i].fresh.lane[0] = far * state->gains[i];
+    }
+    if (!bq_execution_run(&state->execution, pipeline->round)) {
+        return BQ_CANCELLED;
+    }
+    *lasts = true;
+    for (size_t i = 0; i < pipeline->resource_count; i++) {
+        *lasts &= resources[i].fresh.lane[0] / far - state->gains[i] <= rounding_of(state, i);
+    }
+    return BQ_OK;
+}
+
+static void read_rates(const search *state, double data_sets, bq_regime *regime) {
+    const bq_pipeline *pipeline = state->execution.pipeline;
+    const size_t end = pipeline->mapping->processor_count;
+    for (size_t output = end - pipeline->output_count; output < end; output++) {
+        const double gain = state->gains[output];
+        regime->throughput += data_sets / gain / pipeline->output_count;
+        regime->period = fmax(regime->period, gain / data_sets);
+        regime->rounding = fmax(regime->rounding, rounding_of(state, output) / gain);
+    }
+}
+
+static bq_status try_windows(search *state, double most_firings, bq_regime *regime) {
+    const bq_pipeline *pipeline = state->execution.pipeline;
+    double planned = 0;
+    for (size_t i = 0; i < sizeof windows / sizeof *windows && !regime->found; i++) {
+        const double data_sets = windows[i] * pipeline->round;
+        planned += (2 * data_sets + pipeline->round) * pipeline->firings;
+        if (planned > most_firings) {
+            break;
+        }
+        state->rounding = DBL_EPSILON * (4 * data_sets + 2 * pipeline->firings);
+        if (!run_window(state, data_sets, state->earlier_gains) ||
+            !run_window(state, data_sets, state->gains)) {
+            return BQ_CANCELLED;
+        }
+        if (gains_repeat(state)) {
+            BQ_TRY(check_far_future(state, &regime->found));
+        }
+        if (regime->found) {
+            read_rates(state, data_sets, regime);
+        }
+    }
+    return BQ_OK;
+}
+
+bq_status bq_find_regime(const bq_pipeline *pipeline, const bq_sim_options *options,
+                         double most_firings, bq_meter *meter, bq_regime *regime) {
+    bq_arena arena = {0};
+    search state = {.execution = bq_execution_start(pipeline, options, 0, meter, &arena)};
+    state.before = BQ_ARENA_NEW(&arena, double, pipeline->resource_count);
+    state.gains = BQ_ARENA_NEW(&arena, double, pipeline->resource_count);
+    state.earlier_gains = BQ_ARENA_NEW(&arena, double, pipeline->resource_count);
+    *regime = (bq_regime){0};
+    const bq_status status =
+        arena.failed ? BQ_NO_MEMORY : try_windows(&state, most_firings, regime);
+    bq_arena_free(&arena);
+    return status;
+}

@@ -1,0 +1,56 @@
+/* A mapping's rates from replications of one length, with their noise and a bound on their bias.
+ *
+ * A clock's mean after n data sets is n times its true pace, plus a lag b(n) from the empty start.
+ * The lag tends to a constant or, when parts of the mapping allow the same rate, grows like sqrt n.
+ * The pace measured from a to n is off by (b(n) - b(a)) / (n - a), which no number of replications
+ * averages away. A fresh start at a, on the same times, is slower by
+ * (b(n - a) - b(n) + b(a)) / (n - a). With a = 3 n / 8 that gap is the larger of the two, even
+ * under sqrt n; and the fresh pace is never below the true one. So the gap bounds the bias on both
+ * sides. */
+#ifndef BQ_SIM_MAPPING_RATES_H
+#define BQ_SIM_MAPPING_RATES_H
+
+#include "sim/mapping/pipeline.h"
+
+/* A quantity over the replications: as measured, and moved by the gap either way. */
+typedef struct {
+    bq_moments measured;
+    bq_moments fresh;
+    bq_moments mirrored;
+} bq_readings;
+
+/* Starts as {0} but for the first three fields, and may be freed after any failure. */
+typedef struct {
+    const bq_pipeline *pipeline;
+    const bq_sim_options *options;
+    bq_meter *meter;
+    double warm_up; /* in data sets, as is the window */
+    double window;
+    uint64_t replications;
+    uint64_t streams_used;
+    bq_readings throughput;
+    bq_readings period;
+    double *paces; /* by output: summed over the replications, measured and then fresh */
+} bq_rates;
+
+typedef struct {
+    double value;
+    double noise; /* a standard error */
+    double bias;  /* a bound */
+} bq_rate;
+
+/* The fewest data sets that a replication may have. */
+double bq_rates_shortest(const bq_pipeline *pipeline);
+
+/* Forgets what was measured. Replications will have at most `length` data sets, or the fewest. */
+void bq_rates_restart(bq_rates *rates, double length);
+
+/* Runs so many more replications. Sets no message. */
+bq_status bq_rates_replicate(bq_rates *rates, uint64_t count);
+
+bq_rate bq_rates_throughput(const bq_rates *rates);
+bq_rate bq_rates_period(const bq_rates *rates);
+
+void bq_rates_free(bq_rates *rates);
+
+#endif

@@ -1,0 +1,52 @@
+#include "sim/random/supply.h"
+
+#include <stdlib.h>
+
+enum {
+    FEW_SHAPES = 32, /* so many are searched for a match, and so many large pools fit the cache */
+    LARGE_POOL = 512,
+};
+
+bq_duration bq_shapes_add(bq_shapes *shapes, const bq_law *law) {
+    bq_law unit = bq_law_is_deterministic(law) ? bq_law_make(BQ_LAW_DETERMINISTIC, 1) : *law;
+    unit.mean = 1;
+    for (size_t back = 1; back <= shapes->count && back <= FEW_SHAPES; back++) {
+        if (bq_law_same_shape(&shapes->laws[shapes->count - back], &unit)) {
+            return (bq_duration){law->mean, shapes->count - back};
+        }
+    }
+    bq_law *laws = bq_grow(shapes->laws, &shapes->capacity, shapes->count + 1, sizeof *laws);
+    if (laws == NULL) {
+        shapes->failed = true;
+        return (bq_duration){0};
+    }
+    shapes->laws = laws;
+    laws[shapes->count] = unit;
+    return (bq_duration){law->mean, shapes->count++};
+}
+
+bool bq_shapes_are_deterministic(const bq_shapes *shapes) {
+    return shapes->count == 1 && shapes->laws[0].kind == BQ_LAW_DETERMINISTIC;
+}
+
+void bq_shapes_free(bq_shapes *shapes) {
+    free(shapes->laws);
+    *shapes = (bq_shapes){0};
+}
+
+void bq_supply_open(bq_supply *supply, const bq_shapes *shapes, bq_arena *arena) {
+    const size_t size = shapes->count <= FEW_SHAPES ? LARGE_POOL : BQ_VARIATE_BLOCK;
+    float *times = BQ_ARENA_NEW(arena, float, size * shapes->count);
+    supply->pools = BQ_ARENA_NEW(arena, bq_pool, shapes->count);
+    for (size_t shape = 0; !arena->failed && shape < shapes->count; shape++, times += size) {
+        supply->pools[shape] = (bq_pool){times + size, times + size, times, &shapes->laws[shape]};
+    }
+}
+
+void bq_supply_refill(bq_supply *supply, bq_pool *pool) {
+    const bool holds_ones = pool->law->kind == BQ_LAW_DETERMINISTIC && pool->times[0] == 1;
+    if (!holds_ones) {
+        bq_fill_times(&supply->stream, pool->law, pool->times, (size_t)(pool->end - pool->times));
+    }
+    pool->next = pool->times;
+}
