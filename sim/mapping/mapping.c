@@ -1,6 +1,6 @@
 /* The rates of a mapping: how long and how often to run it, and the intervals that result. */
 #include "sim/mapping/periodic.h"
-#include "sim/mapping/rates.h"
+#include "sim/mapping/trial.h"
 #include "sim/simulators.h"
 
 #include <inttypes.h>
@@ -25,7 +25,7 @@ typedef struct {
     bq_pipeline pipeline;
     bq_tails tails;
     bq_meter meter;
-    bq_rates rates;
+    bq_trial trial;
     bq_estimate estimates[METRIC_COUNT];
     double bias_shares[METRIC_COUNT]; /* of each half-width */
 } study;
@@ -54,16 +54,16 @@ static bq_status set_estimates(study *run, bq_rate throughput, bq_rate period, d
 }
 
 static double firings_each(const study *run) {
-    return (run->rates.warm_up + run->rates.window) * run->pipeline.firings;
+    return (run->trial.warm_up + run->trial.window) * run->pipeline.firings;
 }
 
 static bq_status replicate(study *run, double count) {
-    bq_rates *rates = &run->rates;
+    bq_trial *trial = &run->trial;
     run->meter.expected =
         fmax(run->meter.expected, (double)run->meter.events + count * firings_each(run));
-    BQ_TRY(bq_rates_replicate(rates, (uint64_t)fmin(count, 0x1p63)));
-    return set_estimates(run, bq_rates_throughput(rates), bq_rates_period(rates),
-                         fmax(1, (double)rates->replications - 1));
+    BQ_TRY(bq_trial_replicate(trial, (uint64_t)fmin(count, 0x1p63)));
+    return set_estimates(run, bq_trial_throughput(trial), bq_trial_period(trial),
+                         fmax(1, (double)trial->replications - 1));
 }
 
 static double first_length(const study *run) {
@@ -81,9 +81,9 @@ static bq_status run_budget(study *run, bq_diag *diag) {
     if (count == 0) {
         const double groups = floor(sqrt(data_sets / run->pipeline.widest) / 2048);
         count = fmin(BQ_LOCKSTEP * fmax(1, groups),
-                     fmax(2, floor(data_sets / bq_rates_shortest(&run->pipeline))));
+                     fmax(2, floor(data_sets / bq_trial_shortest(&run->pipeline))));
     }
-    bq_rates_restart(&run->rates, options->events != 0 ? data_sets / count : 8 * first_length(run));
+    bq_trial_restart(&run->trial, options->events != 0 ? data_sets / count : 8 * first_length(run));
     BQ_TRY(replicate(run, count));
     if (options->events != 0 && run->meter.events > options->events) {
         bq_note(diag, "the shortest run of this mapping takes %" PRIu64 " events, more than asked",
@@ -108,21 +108,21 @@ static size_t least_precise(const study *run) {
 static double plan_step(study *run, double imprecision, double bias_share, double firings_left) {
     const double growth = 1.15 * imprecision * imprecision;
     if (imprecision * bias_share <= negligible_bias) {
-        const double done = (double)run->rates.replications;
+        const double done = (double)run->trial.replications;
         const double groups = ceil(done * (fmin(growth, 2 * MOST_GROWTH) - 1) / BQ_LOCKSTEP);
         run->meter.expected =
             (double)run->meter.events + fmin(firings_left, done * (growth - 1) * firings_each(run));
         return fmax(0, fmin(BQ_LOCKSTEP * groups, floor(firings_left / firings_each(run))));
     }
-    const double length = run->rates.warm_up + run->rates.window;
+    const double length = run->trial.warm_up + run->trial.window;
     const double per_data_set = FIRST_REPLICATIONS * run->pipeline.firings;
     const double wanted = fmin(length * fmax(2, growth), firings_left / per_data_set);
-    if (wanted * FIRST_REPLICATIONS < 1.5 * length * (double)run->rates.replications &&
+    if (wanted * FIRST_REPLICATIONS < 1.5 * length * (double)run->trial.replications &&
         wanted < 2 * length) {
         return 0;
     }
     run->meter.expected = (double)run->meter.events + wanted * per_data_set;
-    bq_rates_restart(&run->rates,
+    bq_trial_restart(&run->trial,
                      wanted > 4 * MOST_GROWTH * length ? MOST_GROWTH * length : wanted);
     return FIRST_REPLICATIONS;
 }
@@ -133,7 +133,7 @@ static bq_status run_to_precision(study *run, bq_diag *diag) {
         options->max_events != 0 ? (double)options->max_events : default_cap / run->tails.cost;
     const double affordable =
         (cap - (double)run->meter.events) / (FIRST_REPLICATIONS * run->pipeline.firings);
-    bq_rates_restart(&run->rates, fmin(first_length(run), affordable));
+    bq_trial_restart(&run->trial, fmin(first_length(run), affordable));
     for (double count = FIRST_REPLICATIONS;;) {
         BQ_TRY(replicate(run, count));
         const size_t worst = least_precise(run);
@@ -151,8 +151,8 @@ static bq_status run_to_precision(study *run, bq_diag *diag) {
 }
 
 static void add_doubts(study *run, bq_diag *diag) {
-    const bq_rates *rates = &run->rates;
-    const double draws = (double)rates->replications * rates->window / run->pipeline.widest;
+    const bq_trial *trial = &run->trial;
+    const double draws = (double)trial->replications * trial->window / run->pipeline.widest;
     const bool skewed = bq_tails_warn(&run->tails, draws, diag);
     for (size_t i = 0; i < METRIC_COUNT; i++) {
         bq_estimate *estimate = &run->estimates[i];
@@ -162,7 +162,7 @@ static void add_doubts(study *run, bq_diag *diag) {
         const bool too_short =
             !(estimate->high - estimate->value <= widest_sound_interval * estimate->value);
         estimate->doubtful = skewed || too_short;
-        if (rates->replications < 2) {
+        if (trial->replications < 2) {
             bq_note(diag, "one replication gives no interval; ask for more");
         } else if (too_short) {
             bq_note(diag, "the run is too short for the pipeline to settle, so its intervals are "
@@ -194,8 +194,8 @@ static bq_status run_deterministic(study *run, bool *settled) {
 /* Sets notes, but no message. */
 static bq_status carry_out(study *run, bq_diag *diag) {
     run->tails = bq_tails_of(&run->pipeline.shapes);
-    run->rates =
-        (bq_rates){.pipeline = &run->pipeline, .options = run->options, .meter = &run->meter};
+    run->trial =
+        (bq_trial){.pipeline = &run->pipeline, .options = run->options, .meter = &run->meter};
     if (bq_shapes_are_deterministic(&run->pipeline.shapes)) {
         bool settled = false;
         BQ_TRY(run_deterministic(run, &settled));
@@ -237,7 +237,7 @@ bq_status bq_simulate_mapping(const bq_scenario *scenario, const bq_sim_options 
         }
     }
     estimates->events += run.meter.events;
-    bq_rates_free(&run.rates);
+    bq_trial_free(&run.trial);
     bq_pipeline_free(&run.pipeline);
     return status;
 }

@@ -113,9 +113,9 @@ static void lognormal(bq_stream *stream, const bq_law *law, double mean, float *
     bq_stream_kernels(stream)->power((float)(mean * exp(-M_LN2 / 4 * scale)), out, count);
 }
 
-/* u^-e has mean 1 / (1 - e). Racing copies multiply the shape. */
+/* u^-e has mean 1 / (1 - e). */
 static void pareto(bq_stream *stream, const bq_law *law, double mean, float *out, size_t count) {
-    const double inverse_shape = 1 / (law->shape[0] * law->copies);
+    const double inverse_shape = 1 / law->shape[0];
     const float exponent = inverse_shape < 0x1.fffffep-1 ? (float)inverse_shape : 0x1.fffffep-1F;
     fill_logarithms(stream, exponent, out, count);
     bq_stream_kernels(stream)->power((float)(mean * (1.0 - exponent)), out, count);
@@ -240,27 +240,27 @@ static void empirical(bq_stream *stream, const bq_law *law, double mean, float *
 
 static const struct {
     sampler *fill;
-    bool races_itself; /* the least of its copies is of its own family: one draw serves */
     double cost;
 } samplers[BQ_LAW_COUNT] = {
-    [BQ_LAW_DETERMINISTIC] = {deterministic, true, 0.5},
-    [BQ_LAW_EXPONENTIAL] = {exponential, true, 1},
-    [BQ_LAW_UNIFORM] = {uniform, false, 0.5},
-    [BQ_LAW_LOGNORMAL] = {lognormal, false, 1.5},
-    [BQ_LAW_PARETO] = {pareto, true, 1.5},
-    [BQ_LAW_ERLANG] = {erlang, false, 5},
-    [BQ_LAW_GAMMA] = {gamma_law, false, 12},
-    [BQ_LAW_WEIBULL] = {weibull, true, 2},
-    [BQ_LAW_HYPEREXPONENTIAL] = {hyperexponential, false, 4},
-    [BQ_LAW_NORMAL] = {normal, false, 2.5},
-    [BQ_LAW_EMPIRICAL] = {empirical, false, 4},
-    [BQ_LAW_COXIAN] = {coxian, false, 5},
+    [BQ_LAW_DETERMINISTIC] = {deterministic, 0.5},
+    [BQ_LAW_EXPONENTIAL] = {exponential, 1},
+    [BQ_LAW_UNIFORM] = {uniform, 0.5},
+    [BQ_LAW_LOGNORMAL] = {lognormal, 1.5},
+    [BQ_LAW_PARETO] = {pareto, 1.5},
+    [BQ_LAW_ERLANG] = {erlang, 5},
+    [BQ_LAW_GAMMA] = {gamma_law, 12},
+    [BQ_LAW_WEIBULL] = {weibull, 2},
+    [BQ_LAW_HYPEREXPONENTIAL] = {hyperexponential, 4},
+    [BQ_LAW_NORMAL] = {normal, 2.5},
+    [BQ_LAW_EMPIRICAL] = {empirical, 4},
+    [BQ_LAW_COXIAN] = {coxian, 5},
 };
 
 static bool needs_inversion(const bq_law *law) {
     return law->copies > MOST_COPIES_DRAWN || rarely_positive(law);
 }
 
+/* The least of the law's copies, of which an ordinary law has one. */
 static void fill_race(bq_stream *stream, const bq_law *law, float *out, size_t count) {
     const double copy_mean = law->mean * law->copy_scale;
     float rival[CHUNK];
@@ -276,8 +276,6 @@ void bq_fill_times(bq_stream *stream, const bq_law *law, float *out, size_t coun
         const size_t size = count - done < CHUNK ? count - done : CHUNK;
         if (law->mean == 0) {
             deterministic(stream, law, 0, out + done, size);
-        } else if (samplers[law->kind].races_itself) {
-            samplers[law->kind].fill(stream, law, law->mean, out + done, size);
         } else if (needs_inversion(law)) {
             fill_by_inversion(stream, law, out + done, size);
         } else {
@@ -288,8 +286,5 @@ void bq_fill_times(bq_stream *stream, const bq_law *law, float *out, size_t coun
 
 double bq_variate_cost(const bq_law *law) {
     const double one_copy = samplers[law->kind].cost;
-    if (samplers[law->kind].races_itself) {
-        return one_copy;
-    }
     return one_copy * (needs_inversion(law) ? 2 * MOST_COPIES_DRAWN : law->copies);
 }

@@ -8,8 +8,9 @@ enum {
     ROUNDS = 1024
 };
 
-static double unit(uint32_t word) {
-    return ((word >> 1) | 1) * 0x1p-31;
+static double unit(uint32_t word, bool single) {
+    const double u = ((word >> 1) | 1) * 0x1p-31;
+    return single ? (float)u : u;
 }
 
 static uint64_t next_xoshiro(uint64_t *s) {
@@ -38,14 +39,14 @@ START_TEST(the_words_are_those_of_eight_plain_generators) {
     }
 }
 
-/* The exact times that a law of mean 1 makes of a stream's next words. False if one is in the tail,
- * where more words are drawn. */
-static bool exact_times(bq_stream stream, const bq_law *law, double *times) {
+/* The exact times that a law of mean 1 makes of a stream's next words, with the uniforms rounded to
+ * `single` precision or not. False if one is in the tail, where more words are drawn. */
+static bool exact_times(bq_stream stream, const bq_law *law, bool single, double *times) {
     uint32_t words[COUNT];
     bq_fill_bits(&stream, words, COUNT);
     bool plain = true;
     for (size_t i = 0; i < COUNT; i++) {
-        const double u = unit(words[i]);
+        const double u = unit(words[i], single);
         plain &= u > exp2(-BQ_TAIL_BITS);
         if (law->kind == BQ_LAW_EXPONENTIAL) {
             times[i] = -log(u);
@@ -58,7 +59,7 @@ static bool exact_times(bq_stream stream, const bq_law *law, double *times) {
         } else {
             const uint32_t turn = words[COUNT / 2 + i % (COUNT / 2)];
             const double angle = M_PI * ((int32_t)(turn | 1) * 0x1p-32 + (turn & 1));
-            const double radius = sqrt(-2 * log(unit(words[i % (COUNT / 2)])));
+            const double radius = sqrt(-2 * log(unit(words[i % (COUNT / 2)], single)));
             const double z = radius * (i < COUNT / 2 ? cos(angle) : sin(angle));
             times[i] = exp(law->shape[0] + law->shape[1] * z);
         }
@@ -82,16 +83,18 @@ START_TEST(times_are_accurate_and_their_mean_is_unbiased) {
     for (int round = 0; round < ROUNDS; round++) {
         double exact[COUNT];
         float times[COUNT];
-        const bool comparable = exact_times(stream, &law, exact);
+        double nearest[COUNT];
+        const bool comparable =
+            exact_times(stream, &law, false, exact) && exact_times(stream, &law, true, nearest);
         bq_fill_times(&stream, &law, times, COUNT);
         for (size_t i = 0; comparable && i < COUNT; i++) {
             bias += times[i] - exact[i];
             total += exact[i];
-            worst = exact[i] < 0.2 ? worst : fmax(worst, fabs(times[i] / exact[i] - 1));
+            worst = fmax(worst, fabs(times[i] - nearest[i]) / (nearest[i] + 1e-3));
         }
     }
     ck_assert_double_le(fabs(bias / total), 1e-7);
-    ck_assert_double_le(worst, 1e-5);
+    ck_assert_double_le(worst, 3e-6);
     bq_arena_free(&arena);
 }
 

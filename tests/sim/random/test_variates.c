@@ -46,7 +46,7 @@ static const struct {
 
 static bq_law law_of_case(int index) {
     static const double times[] = {0, 0.5, 0.5, 1, 3};
-    static const bq_samples samples = {"times.csv", times, 5, 1};
+    static const bq_samples samples = {.file = "times.csv", .times = times, .count = 5};
     bq_law law = {.kind = BQ_LAW_EMPIRICAL, .copies = 1, .copy_scale = 1, .samples = &samples};
     bq_arena arena = {0};
     bq_diag diag = {0};

@@ -7,8 +7,8 @@
  * (b(n - a) - b(n) + b(a)) / (n - a). With a = 3 n / 8 that gap is the larger of the two, even
  * under sqrt n; and the fresh pace is never below the true one. So the gap bounds the bias on both
  * sides. */
-#ifndef BQ_SIM_MAPPING_RATES_H
-#define BQ_SIM_MAPPING_RATES_H
+#ifndef BQ_SIM_MAPPING_TRIAL_H
+#define BQ_SIM_MAPPING_TRIAL_H
 
 #include "sim/mapping/pipeline.h"
 
@@ -31,7 +31,7 @@ typedef struct {
     bq_readings throughput;
     bq_readings period;
     double *paces; /* by output: summed over the replications, measured and then fresh */
-} bq_rates;
+} bq_trial;
 
 typedef struct {
     double value;
@@ -40,17 +40,17 @@ typedef struct {
 } bq_rate;
 
 /* The fewest data sets that a replication may have. */
-double bq_rates_shortest(const bq_pipeline *pipeline);
+double bq_trial_shortest(const bq_pipeline *pipeline);
 
 /* Forgets what was measured. Replications will have at most `length` data sets, or the fewest. */
-void bq_rates_restart(bq_rates *rates, double length);
+void bq_trial_restart(bq_trial *trial, double length);
 
 /* Runs so many more replications. Sets no message. */
-bq_status bq_rates_replicate(bq_rates *rates, uint64_t count);
+bq_status bq_trial_replicate(bq_trial *trial, uint64_t count);
 
-bq_rate bq_rates_throughput(const bq_rates *rates);
-bq_rate bq_rates_period(const bq_rates *rates);
+bq_rate bq_trial_throughput(const bq_trial *trial);
+bq_rate bq_trial_period(const bq_trial *trial);
 
-void bq_rates_free(bq_rates *rates);
+void bq_trial_free(bq_trial *trial);
 
 #endif

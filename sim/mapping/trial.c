@@ -1,4 +1,4 @@
-#include "sim/mapping/rates.h"
+#include "sim/mapping/trial.h"
 
 #include "common/parallel.h"
 
@@ -15,45 +15,45 @@ enum {
 typedef struct {
     bq_resource throughput;
     bq_resource period;
-    double *paces; /* as in bq_rates */
+    double *paces; /* as in bq_trial */
     unsigned lanes;
     bq_status status;
 } group;
 
 typedef struct {
-    const bq_rates *rates;
+    const bq_trial *trial;
     group *groups;
 } wave;
 
-double bq_rates_shortest(const bq_pipeline *pipeline) {
+double bq_trial_shortest(const bq_pipeline *pipeline) {
     return 8.0 * pipeline->widest;
 }
 
-void bq_rates_restart(bq_rates *rates, double length) {
-    const bq_pipeline *pipeline = rates->pipeline;
-    length = fmax(length, bq_rates_shortest(pipeline));
+void bq_trial_restart(bq_trial *trial, double length) {
+    const bq_pipeline *pipeline = trial->pipeline;
+    length = fmax(length, bq_trial_shortest(pipeline));
     const double step =
         length >= WHOLE_ROUNDS * pipeline->round ? pipeline->round : pipeline->output_count;
     const double steps = floor(length / step);
-    rates->warm_up = step * ceil(steps * EIGHTHS_OF_WARM_UP / 8);
-    rates->window = step * steps - rates->warm_up;
-    rates->replications = 0;
-    rates->throughput = rates->period = (bq_readings){0};
-    free(rates->paces);
-    rates->paces = NULL;
+    trial->warm_up = step * ceil(steps * EIGHTHS_OF_WARM_UP / 8);
+    trial->window = step * steps - trial->warm_up;
+    trial->replications = 0;
+    trial->throughput = trial->period = (bq_readings){0};
+    free(trial->paces);
+    trial->paces = NULL;
 }
 
 /* Data sets can be delivered in order up to the time at which the last output is done. */
-static void read_lane(const bq_rates *rates, const bq_resource *outputs, const bq_clock *starts,
+static void read_lane(const bq_trial *trial, const bq_resource *outputs, const bq_clock *starts,
                       size_t lane, group *found) {
-    const uint32_t count = rates->pipeline->output_count;
+    const uint32_t count = trial->pipeline->output_count;
     double ordered_start = 0;
     double ordered_end = 0;
     double ordered_fresh = 0;
     for (size_t i = 0; i < count; i++) {
         const double end = outputs[i].running.lane[lane];
-        const double pace = (end - starts[i].lane[lane]) / rates->window;
-        const double fresh_pace = outputs[i].fresh.lane[lane] / rates->window;
+        const double pace = (end - starts[i].lane[lane]) / trial->window;
+        const double fresh_pace = outputs[i].fresh.lane[lane] / trial->window;
         found->paces[2 * i] += pace;
         found->paces[2 * i + 1] += fresh_pace;
         found->throughput.running.lane[lane] += 1 / (pace * count);
@@ -62,41 +62,41 @@ static void read_lane(const bq_rates *rates, const bq_resource *outputs, const b
         ordered_end = fmax(ordered_end, end);
         ordered_fresh = fmax(ordered_fresh, outputs[i].fresh.lane[lane]);
     }
-    found->period.running.lane[lane] = (ordered_end - ordered_start) / rates->window;
-    found->period.fresh.lane[lane] = ordered_fresh / rates->window;
+    found->period.running.lane[lane] = (ordered_end - ordered_start) / trial->window;
+    found->period.fresh.lane[lane] = ordered_fresh / trial->window;
 }
 
-static bq_status measure(const bq_rates *rates, bq_execution *execution, bq_clock *starts,
+static bq_status measure(const bq_trial *trial, bq_execution *execution, bq_clock *starts,
                          group *found) {
     const bq_resource *outputs = bq_execution_outputs(execution);
-    if (!bq_execution_run(execution, rates->warm_up)) {
+    if (!bq_execution_run(execution, trial->warm_up)) {
         return BQ_CANCELLED;
     }
-    for (size_t i = 0; i < rates->pipeline->output_count; i++) {
+    for (size_t i = 0; i < trial->pipeline->output_count; i++) {
         starts[i] = outputs[i].running;
     }
-    for (size_t i = 0; i < rates->pipeline->resource_count; i++) {
+    for (size_t i = 0; i < trial->pipeline->resource_count; i++) {
         execution->resources[i].fresh = (bq_clock){0};
     }
-    if (!bq_execution_run(execution, rates->window)) {
+    if (!bq_execution_run(execution, trial->window)) {
         return BQ_CANCELLED;
     }
     for (size_t lane = 0; lane < found->lanes; lane++) {
-        read_lane(rates, outputs, starts, lane, found);
+        read_lane(trial, outputs, starts, lane, found);
     }
     return BQ_OK;
 }
 
 static void run_group(void *context, size_t index) {
     const wave *work = context;
-    const bq_rates *rates = work->rates;
+    const bq_trial *trial = work->trial;
     group *found = &work->groups[index];
     bq_arena arena = {0};
-    bq_execution execution = bq_execution_start(rates->pipeline, rates->options,
-                                                rates->streams_used + index, rates->meter, &arena);
+    bq_execution execution = bq_execution_start(trial->pipeline, trial->options,
+                                                trial->streams_used + index, trial->meter, &arena);
     execution.lanes = found->lanes;
-    bq_clock *starts = BQ_ARENA_NEW(&arena, bq_clock, rates->pipeline->output_count);
-    found->status = arena.failed ? BQ_NO_MEMORY : measure(rates, &execution, starts, found);
+    bq_clock *starts = BQ_ARENA_NEW(&arena, bq_clock, trial->pipeline->output_count);
+    found->status = arena.failed ? BQ_NO_MEMORY : measure(trial, &execution, starts, found);
     bq_arena_free(&arena);
 }
 
@@ -110,49 +110,49 @@ static void add_readings(bq_readings *readings, const bq_resource *values, size_
     bq_moments_add(&readings->mirrored, mirrored, lanes);
 }
 
-static bq_status gather(bq_rates *rates, const group *groups, size_t count) {
+static bq_status gather(bq_trial *trial, const group *groups, size_t count) {
     for (const group *found = groups; found < groups + count; found++) {
         BQ_TRY(found->status);
-        add_readings(&rates->throughput, &found->throughput, found->lanes);
-        add_readings(&rates->period, &found->period, found->lanes);
-        for (size_t i = 0; i < 2 * (size_t)rates->pipeline->output_count; i++) {
-            rates->paces[i] += found->paces[i];
+        add_readings(&trial->throughput, &found->throughput, found->lanes);
+        add_readings(&trial->period, &found->period, found->lanes);
+        for (size_t i = 0; i < 2 * (size_t)trial->pipeline->output_count; i++) {
+            trial->paces[i] += found->paces[i];
         }
-        rates->replications += found->lanes;
+        trial->replications += found->lanes;
     }
-    rates->streams_used += count;
+    trial->streams_used += count;
     return BQ_OK;
 }
 
-static bq_status run_wave(bq_rates *rates, size_t replications) {
+static bq_status run_wave(bq_trial *trial, size_t replications) {
     const size_t count = (replications + BQ_LOCKSTEP - 1) / BQ_LOCKSTEP;
     bq_arena arena = {0};
-    wave work = {rates, BQ_ARENA_NEW(&arena, group, count)};
+    wave work = {trial, BQ_ARENA_NEW(&arena, group, count)};
     for (size_t i = 0; !arena.failed && i < count; i++) {
         work.groups[i].paces =
-            BQ_ARENA_NEW(&arena, double, 2 * (size_t)rates->pipeline->output_count);
+            BQ_ARENA_NEW(&arena, double, 2 * (size_t)trial->pipeline->output_count);
         work.groups[i].lanes =
             (unsigned)(i + 1 < count ? BQ_LOCKSTEP : replications - i * BQ_LOCKSTEP);
     }
     bq_status status = BQ_NO_MEMORY;
     if (!arena.failed) {
-        bq_parallel_for(rates->options->threads, count, run_group, &work);
-        status = gather(rates, work.groups, count);
+        bq_parallel_for(trial->options->threads, count, run_group, &work);
+        status = gather(trial, work.groups, count);
     }
     bq_arena_free(&arena);
     return status;
 }
 
-bq_status bq_rates_replicate(bq_rates *rates, uint64_t count) {
-    if (rates->paces == NULL) {
-        rates->paces = calloc(rates->pipeline->output_count, 2 * sizeof *rates->paces);
+bq_status bq_trial_replicate(bq_trial *trial, uint64_t count) {
+    if (trial->paces == NULL) {
+        trial->paces = calloc(trial->pipeline->output_count, 2 * sizeof *trial->paces);
     }
-    if (rates->paces == NULL) {
+    if (trial->paces == NULL) {
         return BQ_NO_MEMORY;
     }
     const uint64_t most = (uint64_t)WAVE_GROUPS * BQ_LOCKSTEP;
     for (uint64_t done = 0; done < count; done += most) {
-        BQ_TRY(run_wave(rates, count - done < most ? count - done : most));
+        BQ_TRY(run_wave(trial, count - done < most ? count - done : most));
     }
     return BQ_OK;
 }
@@ -160,11 +160,11 @@ bq_status bq_rates_replicate(bq_rates *rates, uint64_t count) {
 /* With little noise, the gap can miss two things. The clocks wobble around their line, by about the
  * time that a data set takes from end to end, and by up to a round of two stages if the window cuts
  * one. And a slightly slower resource can hide for long behind a lead of that size. */
-static double bias_of(const bq_rates *rates, double pace, double fresh_pace) {
-    const bq_pipeline *pipeline = rates->pipeline;
+static double bias_of(const bq_trial *trial, double pace, double fresh_pace) {
+    const bq_pipeline *pipeline = trial->pipeline;
     const double path = fmin(pipeline->path_time, pace * pipeline->path_turns);
-    const double cut = fmod(rates->window, pipeline->round) == 0 ? 0 : pace * pipeline->pair_round;
-    return fmax(fabs(fresh_pace - pace), path / rates->window) + cut / rates->window;
+    const double cut = fmod(trial->window, pipeline->round) == 0 ? 0 : pace * pipeline->pair_round;
+    return fmax(fabs(fresh_pace - pace), path / trial->window) + cut / trial->window;
 }
 
 /* The largest of the standard errors of the value and of both ends of its bias. */
@@ -177,28 +177,28 @@ static double noise_of(const bq_readings *readings, double value) {
 }
 
 /* Paces are averaged before they are inverted, which would bias a single replication's. */
-bq_rate bq_rates_throughput(const bq_rates *rates) {
-    const uint32_t outputs = rates->pipeline->output_count;
+bq_rate bq_trial_throughput(const bq_trial *trial) {
+    const uint32_t outputs = trial->pipeline->output_count;
     bq_rate rate = {0};
     for (size_t i = 0; i < outputs; i++) {
-        const double pace = rates->paces[2 * i] / (double)rates->replications;
-        const double fresh_pace = rates->paces[2 * i + 1] / (double)rates->replications;
+        const double pace = trial->paces[2 * i] / (double)trial->replications;
+        const double fresh_pace = trial->paces[2 * i + 1] / (double)trial->replications;
         const double share = 1 / (pace * outputs);
         rate.value += share;
-        rate.bias += share * (bias_of(rates, pace, fresh_pace) / pace);
+        rate.bias += share * (bias_of(trial, pace, fresh_pace) / pace);
     }
-    rate.noise = noise_of(&rates->throughput, rate.value);
+    rate.noise = noise_of(&trial->throughput, rate.value);
     return rate;
 }
 
-bq_rate bq_rates_period(const bq_rates *rates) {
-    const double pace = bq_moments_mean(&rates->period.measured);
+bq_rate bq_trial_period(const bq_trial *trial) {
+    const double pace = bq_moments_mean(&trial->period.measured);
     return (bq_rate){.value = pace,
-                     .noise = noise_of(&rates->period, pace),
-                     .bias = bias_of(rates, pace, bq_moments_mean(&rates->period.fresh))};
+                     .noise = noise_of(&trial->period, pace),
+                     .bias = bias_of(trial, pace, bq_moments_mean(&trial->period.fresh))};
 }
 
-void bq_rates_free(bq_rates *rates) {
-    free(rates->paces);
-    rates->paces = NULL;
+void bq_trial_free(bq_trial *trial) {
+    free(trial->paces);
+    trial->paces = NULL;
 }
