@@ -1,6 +1,6 @@
 /* The execution rules. Every resource serves its data sets in their order, so following one data
  * set from end to end, and then the next, meets each operation after all that it waits for. */
-#include "sim/mapping/pipeline.h"
+#include "sim/mapping/workflow.h"
 #include "sim/random/vector.h"
 
 /* A resource is PARTS registers: its running clock and then its fresh one. */
@@ -39,10 +39,10 @@ BQ_INLINE void spend(bq_doubles *now, bq_duration duration, bq_supply *supply) {
  * the sender's and the receiver's ports.
  * Strict: a processor receives, computes and sends in turn. A transfer holds both processors. */
 BQ_INLINE void pass_data_set(bq_execution *execution, bool overlap) {
-    const bq_pipeline *pipeline = execution->pipeline;
-    const bq_stage *stage = pipeline->mapping->stages;
-    const bq_stage *last = stage + pipeline->mapping->stage_count - 1;
-    const size_t port_offset = overlap ? pipeline->mapping->processor_count : 0;
+    const bq_workflow *workflow = execution->workflow;
+    const bq_stage *stage = workflow->mapping->stages;
+    const bq_stage *last = stage + workflow->mapping->stage_count - 1;
+    const size_t port_offset = overlap ? workflow->mapping->processor_count : 0;
     bq_resource *processors = execution->resources;
     bq_resource *senders = processors + port_offset;
     bq_resource *receivers = senders + port_offset;
@@ -55,7 +55,7 @@ BQ_INLINE void pass_data_set(bq_execution *execution, bool overlap) {
         if (overlap) {
             wait_for(now, &processors[here]);
         }
-        spend(now, pipeline->computations[here], &execution->supply);
+        spend(now, workflow->computations[here], &execution->supply);
         if (overlap || stage == last) {
             release(now, &processors[here]);
         }
@@ -68,7 +68,7 @@ BQ_INLINE void pass_data_set(bq_execution *execution, bool overlap) {
             wait_for(now, &senders[here]);
         }
         wait_for(now, &receivers[next]);
-        spend(now, pipeline->transfers[link], &execution->supply);
+        spend(now, workflow->transfers[link], &execution->supply);
         release(now, &senders[here]);
         if (overlap) {
             release(now, &receivers[next]);
@@ -77,7 +77,7 @@ BQ_INLINE void pass_data_set(bq_execution *execution, bool overlap) {
 }
 
 void BQ_KERNEL(bq_execution_advance)(bq_execution *execution, uint64_t data_sets) {
-    const bool overlap = execution->pipeline->mapping->model == BQ_MODEL_OVERLAP;
+    const bool overlap = execution->workflow->mapping->model == BQ_MODEL_OVERLAP;
     for (uint64_t done = 0; done < data_sets; done++) {
         if (overlap) {
             pass_data_set(execution, true);

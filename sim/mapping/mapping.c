@@ -22,7 +22,7 @@ static const double widest_sound_interval = 0.2;
 
 typedef struct {
     const bq_sim_options *options;
-    bq_pipeline pipeline;
+    bq_workflow workflow;
     bq_tails tails;
     bq_meter meter;
     bq_trial trial;
@@ -54,7 +54,7 @@ static bq_status set_estimates(study *run, bq_rate throughput, bq_rate period, d
 }
 
 static double firings_each(const study *run) {
-    return (run->trial.warm_up + run->trial.window) * run->pipeline.firings;
+    return (run->trial.warm_up + run->trial.window) * run->workflow.firings;
 }
 
 static bq_status replicate(study *run, double count) {
@@ -67,21 +67,21 @@ static bq_status replicate(study *run, double count) {
 }
 
 static double first_length(const study *run) {
-    const bq_pipeline *pipeline = &run->pipeline;
+    const bq_workflow *workflow = &run->workflow;
     const double turns = fmax(FIRST_TURNS, 2 * run->tails.least_draws / FIRST_REPLICATIONS);
-    return fmax(turns * pipeline->widest, FIRST_FIRINGS / (FIRST_REPLICATIONS * pipeline->firings));
+    return fmax(turns * workflow->widest, FIRST_FIRINGS / (FIRST_REPLICATIONS * workflow->firings));
 }
 
 /* A large budget is shared among more replications, for threads, as they also grow longer. */
 static bq_status run_budget(study *run, bq_diag *diag) {
     const bq_sim_options *options = run->options;
     const double data_sets =
-        ((double)options->events - (double)run->meter.events) / run->pipeline.firings;
+        ((double)options->events - (double)run->meter.events) / run->workflow.firings;
     double count = (double)options->replications;
     if (count == 0) {
-        const double groups = floor(sqrt(data_sets / run->pipeline.widest) / 2048);
+        const double groups = floor(sqrt(data_sets / run->workflow.widest) / 2048);
         count = fmin(BQ_LOCKSTEP * fmax(1, groups),
-                     fmax(2, floor(data_sets / bq_trial_shortest(&run->pipeline))));
+                     fmax(2, floor(data_sets / bq_trial_shortest(&run->workflow))));
     }
     bq_trial_restart(&run->trial, options->events != 0 ? data_sets / count : 8 * first_length(run));
     BQ_TRY(replicate(run, count));
@@ -115,7 +115,7 @@ static double plan_step(study *run, double imprecision, double bias_share, doubl
         return fmax(0, fmin(BQ_LOCKSTEP * groups, floor(firings_left / firings_each(run))));
     }
     const double length = run->trial.warm_up + run->trial.window;
-    const double per_data_set = FIRST_REPLICATIONS * run->pipeline.firings;
+    const double per_data_set = FIRST_REPLICATIONS * run->workflow.firings;
     const double wanted = fmin(length * fmax(2, growth), firings_left / per_data_set);
     if (wanted * FIRST_REPLICATIONS < 1.5 * length * (double)run->trial.replications &&
         wanted < 2 * length) {
@@ -132,7 +132,7 @@ static bq_status run_to_precision(study *run, bq_diag *diag) {
     const double cap =
         options->max_events != 0 ? (double)options->max_events : default_cap / run->tails.cost;
     const double affordable =
-        (cap - (double)run->meter.events) / (FIRST_REPLICATIONS * run->pipeline.firings);
+        (cap - (double)run->meter.events) / (FIRST_REPLICATIONS * run->workflow.firings);
     bq_trial_restart(&run->trial, fmin(first_length(run), affordable));
     for (double count = FIRST_REPLICATIONS;;) {
         BQ_TRY(replicate(run, count));
@@ -152,7 +152,7 @@ static bq_status run_to_precision(study *run, bq_diag *diag) {
 
 static void add_doubts(study *run, bq_diag *diag) {
     const bq_trial *trial = &run->trial;
-    const double draws = (double)trial->replications * trial->window / run->pipeline.widest;
+    const double draws = (double)trial->replications * trial->window / run->workflow.widest;
     const bool skewed = bq_tails_warn(&run->tails, draws, diag);
     for (size_t i = 0; i < METRIC_COUNT; i++) {
         bq_estimate *estimate = &run->estimates[i];
@@ -180,7 +180,7 @@ static bq_status run_deterministic(study *run, bool *settled) {
     const double firings = limit != 0 ? (double)limit / 2 : most_regime_firings;
     bq_regime regime;
     run->meter.expected = 2 * firings;
-    BQ_TRY(bq_find_regime(&run->pipeline, options, firings, &run->meter, &regime));
+    BQ_TRY(bq_find_regime(&run->workflow, options, firings, &run->meter, &regime));
     *settled = regime.found;
     if (!regime.found) {
         return BQ_OK;
@@ -193,10 +193,10 @@ static bq_status run_deterministic(study *run, bool *settled) {
 
 /* Sets notes, but no message. */
 static bq_status carry_out(study *run, bq_diag *diag) {
-    run->tails = bq_tails_of(&run->pipeline.shapes);
+    run->tails = bq_tails_of(&run->workflow.shapes);
     run->trial =
-        (bq_trial){.pipeline = &run->pipeline, .options = run->options, .meter = &run->meter};
-    if (bq_shapes_are_deterministic(&run->pipeline.shapes)) {
+        (bq_trial){.workflow = &run->workflow, .options = run->options, .meter = &run->meter};
+    if (bq_shapes_are_deterministic(&run->workflow.shapes)) {
         bool settled = false;
         BQ_TRY(run_deterministic(run, &settled));
         if (settled) {
@@ -227,7 +227,7 @@ static bq_status explain(bq_status status, bq_diag *diag) {
 bq_status bq_simulate_mapping(const bq_scenario *scenario, const bq_sim_options *options,
                               bq_estimates *estimates, bq_diag *diag) {
     study run = {.options = options, .meter.progress = &options->progress};
-    bq_status status = bq_pipeline_build(&run.pipeline, &scenario->mapping, diag);
+    bq_status status = bq_workflow_build(&run.workflow, &scenario->mapping, diag);
     if (status == BQ_OK) {
         status = explain(carry_out(&run, diag), diag);
     }
@@ -238,6 +238,6 @@ bq_status bq_simulate_mapping(const bq_scenario *scenario, const bq_sim_options 
     }
     estimates->events += run.meter.events;
     bq_trial_free(&run.trial);
-    bq_pipeline_free(&run.pipeline);
+    bq_workflow_free(&run.workflow);
     return status;
 }

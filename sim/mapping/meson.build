@@ -1,2 +1,2 @@
-library_sources += files('mapping.c', 'periodic.c', 'pipeline.c', 'trial.c')
+library_sources += files('mapping.c', 'periodic.c', 'trial.c', 'workflow.c')
 kernel_sources += files('execution.c')

@@ -21,7 +21,7 @@ typedef struct {
 
 static bool run_window(search *state, double data_sets, double *gains) {
     const bq_resource *resources = state->execution.resources;
-    const size_t count = state->execution.pipeline->resource_count;
+    const size_t count = state->execution.workflow->resource_count;
     for (size_t i = 0; i < count; i++) {
         state->before[i] = resources[i].running.lane[0];
     }
@@ -38,7 +38,7 @@ static double rounding_of(const search *state, size_t resource) {
 }
 
 static bool gains_repeat(const search *state) {
-    for (size_t i = 0; i < state->execution.pipeline->resource_count; i++) {
+    for (size_t i = 0; i < state->execution.workflow->resource_count; i++) {
         if (!(fabs(state->gains[i] - state->earlier_gains[i]) <= rounding_of(state, i))) {
             return false;
         }
@@ -50,42 +50,42 @@ static bool gains_repeat(const search *state) {
  * in rounding. A clock then moves only if it waits for one that gains more. */
 static bq_status check_far_future(search *state, bool *lasts) {
     const double far = 0x1p100;
-    const bq_pipeline *pipeline = state->execution.pipeline;
+    const bq_workflow *workflow = state->execution.workflow;
     bq_resource *resources = state->execution.resources;
-    for (size_t i = 0; i < pipeline->resource_count; i++) {
+    for (size_t i = 0; i < workflow->resource_count; i++) {
         resources[i].fresh.lane[0] = far * state->gains[i];
     }
-    if (!bq_execution_run(&state->execution, pipeline->round)) {
+    if (!bq_execution_run(&state->execution, workflow->round)) {
         return BQ_CANCELLED;
     }
     *lasts = true;
-    for (size_t i = 0; i < pipeline->resource_count; i++) {
+    for (size_t i = 0; i < workflow->resource_count; i++) {
         *lasts &= resources[i].fresh.lane[0] / far - state->gains[i] <= rounding_of(state, i);
     }
     return BQ_OK;
 }
 
 static void read_rates(const search *state, double data_sets, bq_regime *regime) {
-    const bq_pipeline *pipeline = state->execution.pipeline;
-    const size_t end = pipeline->mapping->processor_count;
-    for (size_t output = end - pipeline->output_count; output < end; output++) {
+    const bq_workflow *workflow = state->execution.workflow;
+    const size_t end = workflow->mapping->processor_count;
+    for (size_t output = end - workflow->output_count; output < end; output++) {
         const double gain = state->gains[output];
-        regime->throughput += data_sets / gain / pipeline->output_count;
+        regime->throughput += data_sets / gain / workflow->output_count;
         regime->period = fmax(regime->period, gain / data_sets);
         regime->rounding = fmax(regime->rounding, rounding_of(state, output) / gain);
     }
 }
 
 static bq_status try_windows(search *state, double most_firings, bq_regime *regime) {
-    const bq_pipeline *pipeline = state->execution.pipeline;
+    const bq_workflow *workflow = state->execution.workflow;
     double planned = 0;
     for (size_t i = 0; i < sizeof windows / sizeof *windows && !regime->found; i++) {
-        const double data_sets = windows[i] * pipeline->round;
-        planned += (2 * data_sets + pipeline->round) * pipeline->firings;
+        const double data_sets = windows[i] * workflow->round;
+        planned += (2 * data_sets + workflow->round) * workflow->firings;
         if (planned > most_firings) {
             break;
         }
-        state->rounding = DBL_EPSILON * (4 * data_sets + 2 * pipeline->firings);
+        state->rounding = DBL_EPSILON * (4 * data_sets + 2 * workflow->firings);
         if (!run_window(state, data_sets, state->earlier_gains) ||
             !run_window(state, data_sets, state->gains)) {
             return BQ_CANCELLED;
@@ -100,13 +100,13 @@ static bq_status try_windows(search *state, double most_firings, bq_regime *regi
     return BQ_OK;
 }
 
-bq_status bq_find_regime(const bq_pipeline *pipeline, const bq_sim_options *options,
+bq_status bq_find_regime(const bq_workflow *workflow, const bq_sim_options *options,
                          double most_firings, bq_meter *meter, bq_regime *regime) {
     bq_arena arena = {0};
-    search state = {.execution = bq_execution_start(pipeline, options, 0, meter, &arena)};
-    state.before = BQ_ARENA_NEW(&arena, double, pipeline->resource_count);
-    state.gains = BQ_ARENA_NEW(&arena, double, pipeline->resource_count);
-    state.earlier_gains = BQ_ARENA_NEW(&arena, double, pipeline->resource_count);
+    search state = {.execution = bq_execution_start(workflow, options, 0, meter, &arena)};
+    state.before = BQ_ARENA_NEW(&arena, double, workflow->resource_count);
+    state.gains = BQ_ARENA_NEW(&arena, double, workflow->resource_count);
+    state.earlier_gains = BQ_ARENA_NEW(&arena, double, workflow->resource_count);
     *regime = (bq_regime){0};
     const bq_status status =
         arena.failed ? BQ_NO_MEMORY : try_windows(&state, most_firings, regime);

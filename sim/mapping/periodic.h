@@ -2,7 +2,7 @@
 #ifndef BQ_SIM_MAPPING_PERIODIC_H
 #define BQ_SIM_MAPPING_PERIODIC_H
 
-#include "sim/mapping/pipeline.h"
+#include "sim/mapping/workflow.h"
 
 typedef struct {
     bool found;
@@ -12,7 +12,7 @@ typedef struct {
 } bq_regime;
 
 /* Runs until the regime is proved, or the meter would pass `most_firings`. Sets no message. */
-bq_status bq_find_regime(const bq_pipeline *pipeline, const bq_sim_options *options,
+bq_status bq_find_regime(const bq_workflow *workflow, const bq_sim_options *options,
                          double most_firings, bq_meter *meter, bq_regime *regime);
 
 #endif

@@ -25,15 +25,15 @@ typedef struct {
     group *groups;
 } wave;
 
-double bq_trial_shortest(const bq_pipeline *pipeline) {
-    return 8.0 * pipeline->widest;
+double bq_trial_shortest(const bq_workflow *workflow) {
+    return 8.0 * workflow->widest;
 }
 
 void bq_trial_restart(bq_trial *trial, double length) {
-    const bq_pipeline *pipeline = trial->pipeline;
-    length = fmax(length, bq_trial_shortest(pipeline));
+    const bq_workflow *workflow = trial->workflow;
+    length = fmax(length, bq_trial_shortest(workflow));
     const double step =
-        length >= WHOLE_ROUNDS * pipeline->round ? pipeline->round : pipeline->output_count;
+        length >= WHOLE_ROUNDS * workflow->round ? workflow->round : workflow->output_count;
     const double steps = floor(length / step);
     trial->warm_up = step * ceil(steps * EIGHTHS_OF_WARM_UP / 8);
     trial->window = step * steps - trial->warm_up;
@@ -46,7 +46,7 @@ void bq_trial_restart(bq_trial *trial, double length) {
 /* Data sets can be delivered in order up to the time at which the last output is done. */
 static void read_lane(const bq_trial *trial, const bq_resource *outputs, const bq_clock *starts,
                       size_t lane, group *found) {
-    const uint32_t count = trial->pipeline->output_count;
+    const uint32_t count = trial->workflow->output_count;
     double ordered_start = 0;
     double ordered_end = 0;
     double ordered_fresh = 0;
@@ -72,10 +72,10 @@ static bq_status measure(const bq_trial *trial, bq_execution *execution, bq_cloc
     if (!bq_execution_run(execution, trial->warm_up)) {
         return BQ_CANCELLED;
     }
-    for (size_t i = 0; i < trial->pipeline->output_count; i++) {
+    for (size_t i = 0; i < trial->workflow->output_count; i++) {
         starts[i] = outputs[i].running;
     }
-    for (size_t i = 0; i < trial->pipeline->resource_count; i++) {
+    for (size_t i = 0; i < trial->workflow->resource_count; i++) {
         execution->resources[i].fresh = (bq_clock){0};
     }
     if (!bq_execution_run(execution, trial->window)) {
@@ -92,10 +92,10 @@ static void run_group(void *context, size_t index) {
     const bq_trial *trial = work->trial;
     group *found = &work->groups[index];
     bq_arena arena = {0};
-    bq_execution execution = bq_execution_start(trial->pipeline, trial->options,
+    bq_execution execution = bq_execution_start(trial->workflow, trial->options,
                                                 trial->streams_used + index, trial->meter, &arena);
     execution.lanes = found->lanes;
-    bq_clock *starts = BQ_ARENA_NEW(&arena, bq_clock, trial->pipeline->output_count);
+    bq_clock *starts = BQ_ARENA_NEW(&arena, bq_clock, trial->workflow->output_count);
     found->status = arena.failed ? BQ_NO_MEMORY : measure(trial, &execution, starts, found);
     bq_arena_free(&arena);
 }
@@ -115,7 +115,7 @@ static bq_status gather(bq_trial *trial, const group *groups, size_t count) {
         BQ_TRY(found->status);
         add_readings(&trial->throughput, &found->throughput, found->lanes);
         add_readings(&trial->period, &found->period, found->lanes);
-        for (size_t i = 0; i < 2 * (size_t)trial->pipeline->output_count; i++) {
+        for (size_t i = 0; i < 2 * (size_t)trial->workflow->output_count; i++) {
             trial->paces[i] += found->paces[i];
         }
         trial->replications += found->lanes;
@@ -130,7 +130,7 @@ static bq_status run_wave(bq_trial *trial, size_t replications) {
     wave work = {trial, BQ_ARENA_NEW(&arena, group, count)};
     for (size_t i = 0; !arena.failed && i < count; i++) {
         work.groups[i].paces =
-            BQ_ARENA_NEW(&arena, double, 2 * (size_t)trial->pipeline->output_count);
+            BQ_ARENA_NEW(&arena, double, 2 * (size_t)trial->workflow->output_count);
         work.groups[i].lanes =
             (unsigned)(i + 1 < count ? BQ_LOCKSTEP : replications - i * BQ_LOCKSTEP);
     }
@@ -145,7 +145,7 @@ static bq_status run_wave(bq_trial *trial, size_t replications) {
 
 bq_status bq_trial_replicate(bq_trial *trial, uint64_t count) {
     if (trial->paces == NULL) {
-        trial->paces = calloc(trial->pipeline->output_count, 2 * sizeof *trial->paces);
+        trial->paces = calloc(trial->workflow->output_count, 2 * sizeof *trial->paces);
     }
     if (trial->paces == NULL) {
         return BQ_NO_MEMORY;
@@ -161,9 +161,9 @@ bq_status bq_trial_replicate(bq_trial *trial, uint64_t count) {
  * time that a data set takes from end to end, and by up to a round of two stages if the window cuts
  * one. And a slightly slower resource can hide for long behind a lead of that size. */
 static double bias_of(const bq_trial *trial, double pace, double fresh_pace) {
-    const bq_pipeline *pipeline = trial->pipeline;
-    const double path = fmin(pipeline->path_time, pace * pipeline->path_turns);
-    const double cut = fmod(trial->window, pipeline->round) == 0 ? 0 : pace * pipeline->pair_round;
+    const bq_workflow *workflow = trial->workflow;
+    const double path = fmin(workflow->path_time, pace * workflow->path_turns);
+    const double cut = fmod(trial->window, workflow->round) == 0 ? 0 : pace * workflow->pair_round;
     return fmax(fabs(fresh_pace - pace), path / trial->window) + cut / trial->window;
 }
 
@@ -178,7 +178,7 @@ static double noise_of(const bq_readings *readings, double value) {
 
 /* Paces are averaged before they are inverted, which would bias a single replication's. */
 bq_rate bq_trial_throughput(const bq_trial *trial) {
-    const uint32_t outputs = trial->pipeline->output_count;
+    const uint32_t outputs = trial->workflow->output_count;
     bq_rate rate = {0};
     for (size_t i = 0; i < outputs; i++) {
         const double pace = trial->paces[2 * i] / (double)trial->replications;

@@ -10,7 +10,7 @@
 #ifndef BQ_SIM_MAPPING_TRIAL_H
 #define BQ_SIM_MAPPING_TRIAL_H
 
-#include "sim/mapping/pipeline.h"
+#include "sim/mapping/workflow.h"
 
 /* A quantity over the replications: as measured, and moved by the gap either way. */
 typedef struct {
@@ -21,7 +21,7 @@ typedef struct {
 
 /* Starts as {0} but for the first three fields, and may be freed after any failure. */
 typedef struct {
-    const bq_pipeline *pipeline;
+    const bq_workflow *workflow;
     const bq_sim_options *options;
     bq_meter *meter;
     double warm_up; /* in data sets, as is the window */
@@ -40,7 +40,7 @@ typedef struct {
 } bq_rate;
 
 /* The fewest data sets that a replication may have. */
-double bq_trial_shortest(const bq_pipeline *pipeline);
+double bq_trial_shortest(const bq_workflow *workflow);
 
 /* Forgets what was measured. Replications will have at most `length` data sets, or the fewest. */
 void bq_trial_restart(bq_trial *trial, double length);

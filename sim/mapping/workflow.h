@@ -1,7 +1,7 @@
 /* A mapping as it runs: when each processor and each port is next free, in lockstep replications.
  */
-#ifndef BQ_SIM_MAPPING_PIPELINE_H
-#define BQ_SIM_MAPPING_PIPELINE_H
+#ifndef BQ_SIM_MAPPING_WORKFLOW_H
+#define BQ_SIM_MAPPING_WORKFLOW_H
 
 #include "sim/random/replications.h"
 
@@ -20,10 +20,10 @@ typedef struct {
     double path_time;      /* of one data set that meets the longest mean at every step */
     double path_turns;     /* data sets between two uses of an operation, summed along a path */
     bq_arena arena;
-} bq_pipeline;
+} bq_workflow;
 
-bq_status bq_pipeline_build(bq_pipeline *pipeline, const bq_mapping *mapping, bq_diag *diag);
-void bq_pipeline_free(bq_pipeline *pipeline);
+bq_status bq_workflow_build(bq_workflow *workflow, const bq_mapping *mapping, bq_diag *diag);
+void bq_workflow_free(bq_workflow *workflow);
 
 /* When a resource is next free. `fresh` sees the same times as `running`, but starts again from an
  * empty pipeline when measurement begins; their difference shows what the start is still worth. */
@@ -34,7 +34,7 @@ typedef struct {
 
 /* Resources are the processors and then, under Overlap, their sending and their receiving ports. */
 typedef struct {
-    const bq_pipeline *pipeline;
+    const bq_workflow *workflow;
     bq_resource *resources;
     uint32_t *turns; /* by stage: who takes the next data set */
     bq_supply supply;
@@ -43,7 +43,7 @@ typedef struct {
 } bq_execution;
 
 /* An empty pipeline at time 0, in `arena`, which the caller checks. */
-bq_execution bq_execution_start(const bq_pipeline *pipeline, const bq_sim_options *options,
+bq_execution bq_execution_start(const bq_workflow *workflow, const bq_sim_options *options,
                                 uint64_t stream_index, bq_meter *meter, bq_arena *arena);
 
 /* Runs so many more data sets. False if the user cancelled. */
@@ -51,8 +51,8 @@ bool bq_execution_run(bq_execution *execution, double data_sets);
 
 /* The last stage's processors. */
 static inline const bq_resource *bq_execution_outputs(const bq_execution *execution) {
-    const bq_pipeline *pipeline = execution->pipeline;
-    return execution->resources + (pipeline->mapping->processor_count - pipeline->output_count);
+    const bq_workflow *workflow = execution->workflow;
+    return execution->resources + (workflow->mapping->processor_count - workflow->output_count);
 }
 
 typedef void bq_execution_kernel(bq_execution *execution, uint64_t data_sets);

@@ -1,4 +1,4 @@
-#include "sim/mapping/pipeline.h"
+#include "sim/mapping/workflow.h"
 
 #include <math.h>
 
@@ -21,23 +21,23 @@ static double least_common_multiple(double a, double b) {
     return multiple < 0x1p53 ? multiple : INFINITY;
 }
 
-static void add_processors(bq_pipeline *pipeline, const bq_stage *stage) {
+static void add_processors(bq_workflow *workflow, const bq_stage *stage) {
     double longest = 0;
     for (uint32_t turn = 0; turn < stage->processor_count; turn++) {
         const uint32_t processor = stage->first_processor + turn;
-        const bq_law *law = &pipeline->mapping->processors[processor].computation.law;
-        pipeline->computations[processor] = bq_shapes_add(&pipeline->shapes, law);
+        const bq_law *law = &workflow->mapping->processors[processor].computation.law;
+        workflow->computations[processor] = bq_shapes_add(&workflow->shapes, law);
         longest = fmax(longest, law->mean);
     }
-    pipeline->widest =
-        stage->processor_count > pipeline->widest ? stage->processor_count : pipeline->widest;
-    pipeline->round = least_common_multiple(pipeline->round, stage->processor_count);
-    pipeline->path_time += longest;
-    pipeline->path_turns += stage->processor_count;
+    workflow->widest =
+        stage->processor_count > workflow->widest ? stage->processor_count : workflow->widest;
+    workflow->round = least_common_multiple(workflow->round, stage->processor_count);
+    workflow->path_time += longest;
+    workflow->path_turns += stage->processor_count;
 }
 
 /* Turns that differ modulo the greatest common divisor of the two counts never meet. */
-static void add_links(bq_pipeline *pipeline, const bq_stage *stage) {
+static void add_links(bq_workflow *workflow, const bq_stage *stage) {
     const size_t senders = stage[0].processor_count;
     const size_t receivers = stage[1].processor_count;
     const double round = least_common_multiple((double)senders, (double)receivers);
@@ -45,62 +45,62 @@ static void add_links(bq_pipeline *pipeline, const bq_stage *stage) {
     for (size_t data_set = 0; data_set < (size_t)round; data_set++) {
         const size_t link =
             stage->first_link + data_set % senders * receivers + data_set % receivers;
-        const bq_law *law = &pipeline->mapping->links[link].law;
-        pipeline->transfers[link] = bq_shapes_add(&pipeline->shapes, law);
+        const bq_law *law = &workflow->mapping->links[link].law;
+        workflow->transfers[link] = bq_shapes_add(&workflow->shapes, law);
         longest = fmax(longest, law->mean);
     }
-    pipeline->pair_round = fmax(pipeline->pair_round, round);
-    pipeline->path_time += longest;
-    pipeline->path_turns += round;
+    workflow->pair_round = fmax(workflow->pair_round, round);
+    workflow->path_time += longest;
+    workflow->path_turns += round;
 }
 
-bq_status bq_pipeline_build(bq_pipeline *pipeline, const bq_mapping *mapping, bq_diag *diag) {
+bq_status bq_workflow_build(bq_workflow *workflow, const bq_mapping *mapping, bq_diag *diag) {
     const size_t resources_each = mapping->model == BQ_MODEL_OVERLAP ? 3 : 1;
-    *pipeline = (bq_pipeline){
+    *workflow = (bq_workflow){
         .mapping = mapping,
         .resource_count = resources_each * mapping->processor_count,
         .output_count = mapping->stages[mapping->stage_count - 1].processor_count,
         .firings = 2.0 * mapping->stage_count - 1,
         .round = 1,
     };
-    pipeline->computations = BQ_ARENA_NEW(&pipeline->arena, bq_duration, mapping->processor_count);
-    pipeline->transfers = BQ_ARENA_NEW(&pipeline->arena, bq_duration, mapping->link_count + 1);
-    if (pipeline->arena.failed) {
+    workflow->computations = BQ_ARENA_NEW(&workflow->arena, bq_duration, mapping->processor_count);
+    workflow->transfers = BQ_ARENA_NEW(&workflow->arena, bq_duration, mapping->link_count + 1);
+    if (workflow->arena.failed) {
         return BQ_OUT_OF_MEMORY(diag);
     }
     for (uint32_t stage = 0; stage < mapping->stage_count; stage++) {
-        add_processors(pipeline, &mapping->stages[stage]);
+        add_processors(workflow, &mapping->stages[stage]);
         if (stage + 1 < mapping->stage_count) {
-            add_links(pipeline, &mapping->stages[stage]);
+            add_links(workflow, &mapping->stages[stage]);
         }
     }
-    return pipeline->shapes.failed ? BQ_OUT_OF_MEMORY(diag) : BQ_OK;
+    return workflow->shapes.failed ? BQ_OUT_OF_MEMORY(diag) : BQ_OK;
 }
 
-void bq_pipeline_free(bq_pipeline *pipeline) {
-    bq_shapes_free(&pipeline->shapes);
-    bq_arena_free(&pipeline->arena);
+void bq_workflow_free(bq_workflow *workflow) {
+    bq_shapes_free(&workflow->shapes);
+    bq_arena_free(&workflow->arena);
 }
 
-bq_execution bq_execution_start(const bq_pipeline *pipeline, const bq_sim_options *options,
+bq_execution bq_execution_start(const bq_workflow *workflow, const bq_sim_options *options,
                                 uint64_t stream_index, bq_meter *meter, bq_arena *arena) {
     bq_execution execution = {
-        .pipeline = pipeline,
-        .resources = BQ_ARENA_NEW(arena, bq_resource, pipeline->resource_count),
-        .turns = BQ_ARENA_NEW(arena, uint32_t, pipeline->mapping->stage_count),
+        .workflow = workflow,
+        .resources = BQ_ARENA_NEW(arena, bq_resource, workflow->resource_count),
+        .turns = BQ_ARENA_NEW(arena, uint32_t, workflow->mapping->stage_count),
         .meter = meter,
         .lanes = 1,
     };
     bq_stream_init(&execution.supply.stream, options->isa, options->seed, STREAM_GROUP,
                    stream_index);
-    bq_supply_open(&execution.supply, &pipeline->shapes, arena);
+    bq_supply_open(&execution.supply, &workflow->shapes, arena);
     return execution;
 }
 
 bool bq_execution_run(bq_execution *execution, double data_sets) {
     bq_execution_kernel *advance =
         BQ_KERNEL_SELECT(bq_execution_advance, execution->supply.stream.isa);
-    const uint64_t firings = (uint64_t)execution->pipeline->firings;
+    const uint64_t firings = (uint64_t)execution->workflow->firings;
     const uint64_t slice = SLICE_FIRINGS / firings + 1;
     for (uint64_t left = (uint64_t)data_sets; left > 0;) {
         const uint64_t count = left < slice ? left : slice;
