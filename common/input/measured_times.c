@@ -14,7 +14,7 @@
 static bool looks_numeric(const char *cell) {
     cell += strncmp(cell, "\u2212", 3) == 0 ? 3 : strspn(cell, "+-.,");
     if (*cell < '0' || *cell > '9') {
-        return bq_is_keyword(cell, "nan") || bq_is_infinity(cell);
+        return *cell == '#' || bq_is_keyword(cell, "nan n/a na null") || bq_is_infinity(cell);
     }
     return true;
 }
@@ -27,13 +27,18 @@ static size_t count_numeric(const bq_rows *rows) {
     return count;
 }
 
+static bool looks_like_units(const bq_rows *rows) {
+    return strspn(bq_rows_cell(rows, bq_rows_first_column(rows)), "([-") > 0;
+}
+
 typedef struct {
     bq_place header; /* `at` is NULL without one */
     bq_place first;
     size_t header_width;
+    uint32_t ignored_line; /* the first above the numbers, other than the header; or 0 */
 } table_top;
 
-/* Stops at the first row with a number; the row above it is the header. */
+/* Stops at the first row with a number; the last of the widest rows above it is the header. */
 static bq_status find_top(bq_rows *rows, bq_place from, table_top *top, bq_diag *diag) {
     *top = (table_top){0};
     rows->next = from;
@@ -43,8 +48,15 @@ static bq_status find_top(bq_rows *rows, bq_place from, table_top *top, bq_diag 
             top->first = rows->start;
             break;
         }
-        top->header = rows->start;
-        top->header_width = rows->count;
+        const bool widest =
+            rows->count >= top->header_width && (seen == 0 || !looks_like_units(rows));
+        if (top->ignored_line == 0 && seen > 0) {
+            top->ignored_line = widest ? top->header.line : rows->start.line;
+        }
+        if (widest) {
+            top->header = rows->start;
+            top->header_width = rows->count;
+        }
     }
     return BQ_OK;
 }
@@ -108,9 +120,7 @@ static bq_status choose_column(bq_rows *rows, const table_top *top, const char *
         has_header ? bq_brief(bq_rows_cell(rows, sheet->columns[0].position)).text : titles);
     sheet->column_count = 1;
     sheet->width = rows->count;
-    while (*bq_rows_cell(rows, rows->margin) == '\0') {
-        rows->margin++;
-    }
+    rows->margin = bq_rows_first_column(rows);
     rows->next = top->first;
     return sheet->arena.failed ? BQ_OUT_OF_MEMORY(diag) : BQ_OK;
 }
@@ -130,6 +140,10 @@ static bq_status collect(const bq_sheet *sheet, bq_arena *arena, bq_samples *sam
         if (*bq_sheet_cell(sheet, row, 0) != '\0') {
             BQ_TRY(bq_sheet_number(sheet, row, 0, &times[count++], diag));
         }
+    }
+    if (count < sheet->row_count) {
+        bq_note(diag, "%s: %zu of %zu rows have no time, and are ignored", sheet->file,
+                sheet->row_count - count, sheet->row_count);
     }
     qsort(times, count, sizeof *times, compare_times);
     double sum = 0;
@@ -156,6 +170,18 @@ static bq_status read_times(bq_rows *rows, bq_sheet *sheet, bq_arena *arena, bq_
     BQ_TRY(choose_column(rows, &top, samples->column, sheet, diag));
     BQ_TRY(bq_sheet_fill(sheet, rows, diag));
     BQ_TRY(collect(sheet, arena, samples, diag));
+    if (top.ignored_line != 0) {
+        bq_note(diag, "%s:%u: text above the times is ignored", rows->file, top.ignored_line);
+    }
+    if (top.header_width > rows->margin + 1 && samples->column == NULL) {
+        bq_note(diag,
+                "%s: the times are taken from column '%s'; column=NAME in the law chooses another",
+                rows->file, sheet->columns[0].name);
+    }
+    if (top.header_width == 1 && strpbrk(sheet->columns[0].name, "0123456789") != NULL) {
+        bq_note(diag, "%s:%u: '%s' is read as a header, not as a time", rows->file, top.header.line,
+                sheet->columns[0].name);
+    }
     if (top.header.at == NULL && sheet->decimal == BQ_DECIMAL_COMMA) {
         bq_note(diag,
                 "%s: its commas were read as decimal marks; if they split columns, add a header",

@@ -5,10 +5,40 @@
 #include <string.h>
 #include <strings.h>
 
+/* U+FF01 to U+FF5E are ASCII at full width. Returns 0 for anything else. */
+static char narrow_form(const char *text) {
+    const unsigned char *byte = (const unsigned char *)text;
+    if (byte[0] != 0xEF || (byte[1] != 0xBC && byte[1] != 0xBD)) {
+        return 0;
+    }
+    const int code = 0x20 + (byte[1] - 0xBC) * 0x40 + (byte[2] & 0x3F);
+    return (char)(code > ' ' && code < 0x7F ? code : 0);
+}
+
+/* Makes no-break spaces plain, and narrows a cell that is typed wholly at full width. */
+static char *plain_form(char *cell) {
+    const char *from = cell;
+    while (narrow_form(from) != 0) {
+        from += 3;
+    }
+    const bool narrows = *from == '\0';
+    if (!narrows && strchr(cell, '\xC2') == NULL) {
+        return cell;
+    }
+    char *to = cell;
+    for (from = cell; *from != '\0'; to++) {
+        const bool no_break = strncmp(from, "\u00A0", 2) == 0;
+        *to = (char)(narrows ? narrow_form(from) : no_break ? ' ' : *from);
+        from += narrows ? 3 : 1 + no_break;
+    }
+    *to = '\0';
+    return cell;
+}
+
 static void take_cell(void *bytes, size_t length, void *context) {
     bq_rows *rows = context;
     const size_t column = rows->seen++;
-    const char *cell = length == 0 ? "" : bq_trim(bytes);
+    const char *cell = length == 0 ? "" : plain_form(bq_trim(bytes));
     if (*cell != '\0') {
         rows->count = column + 1;
     }
@@ -93,15 +123,23 @@ static bq_status read_row(bq_rows *rows, bq_diag *diag) {
     return bq_text_status(&rows->cells, diag);
 }
 
+/* A spreadsheet's error, such as #REF! or #N/A, is a faulty value and must be reported. */
+static bool starts_comment(const char *text) {
+    if (*text != '#') {
+        return strncmp(text, "```", 3) == 0;
+    }
+    const size_t length = strspn(text + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
+    const char *after = text + 1 + length;
+    const bool shouts = length > 2 && (*after == '!' || *after == '?');
+    return !(shouts || strncmp(text, "#N/A", 4) == 0) || strchr(",;|\t\n", after[shouts]) == NULL;
+}
+
 /* A spreadsheet quotes a comment that holds a comma. A quoted name such as "#1" has other cells. */
 static bool is_quoted_comment(const bq_rows *rows) {
-    size_t first = 0;
-    while (*bq_rows_cell(rows, first) == '\0') {
-        first++;
-    }
+    const size_t first = bq_rows_first_column(rows);
     const char *cell = bq_rows_cell(rows, first);
-    return cell[0] == '#' && (first + 1 == rows->count ||
-                              (cell[1] == ' ' && (first <= rows->margin || rows->probing)));
+    return starts_comment(cell) && (first + 1 == rows->count ||
+                                    (cell[1] == ' ' && (first <= rows->margin || rows->probing)));
 }
 
 bq_status bq_rows_next(bq_rows *rows, bq_diag *diag) {
@@ -115,8 +153,8 @@ bq_status bq_rows_next(bq_rows *rows, bq_diag *diag) {
             return BQ_FAIL(diag, BQ_BAD_INPUT, "%s: the file is over the limit of %d lines",
                            rows->file, BQ_MAX_LINES);
         }
-        const char first = *past_margin(rows, rows->next.at);
-        if (first == '#' || first == '\n') {
+        const char *first = past_margin(rows, rows->next.at);
+        if (*first == '\n' || starts_comment(first)) {
             skip_line(rows);
             continue;
         }

@@ -39,6 +39,15 @@ static inline const char *bq_rows_cell(const bq_rows *rows, size_t column) {
     return column < rows->count ? rows->cells.bytes + rows->offsets[column] : "";
 }
 
+/* The first column of the present row that is not empty. */
+static inline size_t bq_rows_first_column(const bq_rows *rows) {
+    size_t column = 0;
+    while (column < rows->count && rows->offsets[column] == 0) {
+        column++;
+    }
+    return column;
+}
+
 /* Passes over a first line such as `sep=;` and returns its delimiter; else 0. */
 char bq_rows_declared_delimiter(bq_rows *rows);
 

@@ -161,9 +161,7 @@ static bq_status read_scenario(bq_rows *rows, bq_sheet *sheet, bq_diag *diag) {
             "%s:%u: the header has no column node (for a network) or stage (for a mapping)",
             rows->file, header_line);
     }
-    while (*bq_rows_cell(rows, rows->margin) == '\0') {
-        rows->margin++;
-    }
+    rows->margin = bq_rows_first_column(rows);
     BQ_TRY(bq_sheet_fill(sheet, rows, diag));
     if (sheet->row_count == 0) {
         return BQ_FAIL(diag, BQ_BAD_INPUT,

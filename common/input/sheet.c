@@ -94,20 +94,69 @@ static bq_decimal find_decimal(const bq_sheet *sheet, char delimiter) {
     return shown[BQ_DECIMAL_POINT] || delimiter != ';' ? BQ_DECIMAL_POINT : BQ_DECIMAL_UNKNOWN;
 }
 
+/* Such as ",,(ms),(jobs)": words in the columns of numbers, and nothing in the others. */
+static bool is_units_row(const bq_sheet *sheet, const bq_rows *rows) {
+    bool has_unit = false;
+    for (size_t column = 0; column < sheet->column_count; column++) {
+        const char *cell = bq_rows_cell(rows, sheet->columns[column].position);
+        if (*cell != '\0' &&
+            (!sheet->columns[column].numeric || strpbrk(cell, "0123456789") != NULL)) {
+            return false;
+        }
+        has_unit |= *cell != '\0';
+    }
+    return has_unit && sheet->column_count > 1;
+}
+
+static bool is_total_label(const char *cell) {
+    return *cell != '\0' && strchr("tTgGsS", *cell) != NULL &&
+           bq_is_keyword(cell, "total totals grandtotal sum total: sum:");
+}
+
+/* A last row with such a label is a total, unless it takes part in the scenario. */
+static void drop_total_row(bq_sheet *sheet, bq_diag *diag) {
+    const size_t last = sheet->row_count - 1;
+    const size_t to = bq_sheet_column(sheet, "to");
+    const char *node = bq_sheet_cell(sheet, last, bq_sheet_column(sheet, "node"));
+    if ((*node != '\0' && !is_total_label(node)) || *bq_sheet_cell(sheet, last, to) != '\0' ||
+        *bq_sheet_cell(sheet, last, bq_sheet_column(sheet, "processor")) != '\0') {
+        return;
+    }
+    for (size_t row = 0; row < last; row++) {
+        if (is_total_label(bq_sheet_cell(sheet, row, to))) {
+            return;
+        }
+    }
+    bq_note(diag, "%s:%u: the last row looks like a total, and is ignored", sheet->file,
+            sheet->lines[last]);
+    sheet->row_count--;
+}
+
 bq_status bq_sheet_fill(bq_sheet *sheet, bq_rows *rows, bq_diag *diag) {
     sheet->file = rows->file;
     rows->probing = false;
     BQ_TRY(make_room(sheet, rows, diag));
     const size_t law_column = bq_sheet_column(sheet, "law");
     char *end = sheet->cells + 1;
-    for (;;) {
+    size_t first_total = SIZE_MAX;
+    BQ_TRY(bq_rows_next(rows, diag));
+    if (is_units_row(sheet, rows)) {
+        bq_note(diag, "%s:%u: a row of units is ignored; all times must be in one unit", rows->file,
+                rows->start.line);
         BQ_TRY(bq_rows_next(rows, diag));
-        if (rows->count == 0) {
-            sheet->decimal = find_decimal(sheet, rows->delimiter);
-            return BQ_OK;
+    }
+    while (rows->count > 0) {
+        if (first_total == SIZE_MAX && is_total_label(bq_rows_cell(rows, rows->margin))) {
+            first_total = sheet->row_count;
         }
         BQ_TRY(add_row(sheet, rows, law_column, &end, diag));
+        BQ_TRY(bq_rows_next(rows, diag));
     }
+    if (sheet->row_count > 1 && first_total == sheet->row_count - 1) {
+        drop_total_row(sheet, diag);
+    }
+    sheet->decimal = find_decimal(sheet, rows->delimiter);
+    return BQ_OK;
 }
 
 void bq_sheet_free(bq_sheet *sheet) {
