@@ -2,14 +2,11 @@
  * the bottleneck shows in it, so the walk also lowers a smooth maximum of all cycle times. */
 #include "crosscheck/optimize_mapping/search.h"
 
-#include <gsl/gsl_randist.h>
-#include <gsl/gsl_sort.h>
 #include <math.h>
 #include <string.h>
 
 enum {
     ROUNDS = 6,
-    GREEDY_TRIES = 20,
     MOST_TRANSITIONS = 10000, /* of a Strict net that is solved at every step */
 };
 
@@ -21,7 +18,6 @@ typedef struct {
     bq_mapping_search *search;
     bq_shortlist *shortlist;
     gsl_rng *random;
-    size_t by_speed[BQ_MAX_PLATFORM]; /* slowest first */
 } annealer;
 
 static uint32_t below(const annealer *a, uint32_t limit) {
@@ -68,82 +64,6 @@ static bq_status rate_merit(const annealer *a, const bq_teams *assignment, doubl
     offer(a, assignment, rate);
     *merit = log(bq_goal(search, rate)) + ease;
     return BQ_OK;
-}
-
-/* In the order of `stages`, each takes the fastest processors left until it reaches the rate. */
-static bool fill_teams(const annealer *a, const uint16_t *stages, double rate, uint16_t *sizes) {
-    const bq_platform *platform = a->search->platform;
-    uint32_t taken = 0;
-    for (uint32_t i = 0; i < platform->stage_count; i++) {
-        const double *capacities = &a->search->capacities[(size_t)stages[i] * platform->count];
-        double slowest = INFINITY;
-        uint16_t size = 0;
-        do {
-            if (taken == platform->usable) {
-                return false;
-            }
-            slowest = fmin(slowest, capacities[a->by_speed[platform->count - ++taken]]);
-        } while (++size * slowest < rate);
-        sizes[stages[i]] = size;
-    }
-    return true;
-}
-
-static double highest_rate(const annealer *a, const uint16_t *stages) {
-    uint16_t sizes[BQ_MAX_PLATFORM];
-    double low = 0;
-    double high = a->search->upper_bound;
-    for (int step = 0; step < 30; step++) {
-        const double middle = (low + high) / 2;
-        *(fill_teams(a, stages, middle, sizes) ? &low : &high) = middle;
-    }
-    return low;
-}
-
-/* Climbs over the orders in which the stages pick, by swapping two at a time. */
-static double choose_picking_order(const annealer *a, uint16_t *stages) {
-    const uint32_t count = a->search->platform->stage_count;
-    for (uint32_t i = 0; i < count; i++) {
-        stages[i] = (uint16_t)i;
-    }
-    gsl_ran_shuffle(a->random, stages, count, sizeof *stages);
-    double best = highest_rate(a, stages);
-    for (uint32_t tries = GREEDY_TRIES * (count < 20 ? count - 1 : 20); tries > 0; tries--) {
-        uint16_t other[BQ_MAX_PLATFORM];
-        memcpy(other, stages, count * sizeof *stages);
-        const uint32_t i = below(a, count);
-        const uint32_t j = below(a, count);
-        other[i] = stages[j];
-        other[j] = stages[i];
-        const double rate = highest_rate(a, other);
-        if (rate >= best) {
-            best = rate;
-            memcpy(stages, other, count * sizeof *stages);
-        }
-    }
-    return best;
-}
-
-static void start_greedily(const annealer *a, bq_teams *assignment) {
-    const bq_platform *platform = a->search->platform;
-    uint16_t stages[BQ_MAX_PLATFORM] = {0};
-    *assignment = (bq_teams){0};
-    fill_teams(a, stages, choose_picking_order(a, stages), assignment->sizes);
-    uint32_t firsts[BQ_MAX_PLATFORM] = {0};
-    for (uint32_t i = 0; i < platform->stage_count; i++) {
-        firsts[i] = assignment->used;
-        assignment->used += assignment->sizes[i];
-    }
-    uint32_t taken = 0;
-    for (uint32_t i = 0; i < platform->stage_count; i++) {
-        for (uint32_t turn = 0; turn < assignment->sizes[stages[i]]; turn++) {
-            assignment->order[firsts[stages[i]] + turn] =
-                (uint16_t)a->by_speed[platform->count - ++taken];
-        }
-    }
-    for (; taken < platform->count; taken++) {
-        assignment->order[taken] = (uint16_t)a->by_speed[platform->count - 1 - taken];
-    }
 }
 
 static void swap_or_move(const annealer *a, bq_teams *assignment) {
@@ -203,7 +123,7 @@ static bq_status run_rounds(const annealer *a, const bq_teams *given, bq_diag *d
         if (round == ROUNDS - 1) {
             start = a->shortlist->items[0].assignment;
         } else if (round > 0 || given->used > platform->usable) {
-            start_greedily(a, &start);
+            bq_pick_greedily(a->search, round == 1, a->random, &start);
         }
         BQ_TRY(walk(a, &start, round % 2 == 0 ? hottest : hottest / 3, diag));
     }
@@ -217,7 +137,6 @@ bq_status bq_anneal(bq_mapping_search *search, const bq_teams *given, bq_shortli
         return BQ_OUT_OF_MEMORY(diag);
     }
     gsl_rng_set(a.random, search->seed ^ search->seed >> 32);
-    gsl_sort_index(a.by_speed, search->platform->speeds, 1, search->platform->count);
     shortlist->count = 0;
     const bq_status status = run_rounds(&a, given, diag);
     gsl_rng_free(a.random);

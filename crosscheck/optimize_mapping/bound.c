@@ -1,7 +1,8 @@
 /* An upper bound on the throughput of every assignment. Give each processor p its fastest links,
  * and let c(i, p) be the rate it would then sustain in stage i. A rate r is out of reach if
- *   - the stages, each free to pick the best processors, need more of them than there are; or
- *   - for some weights y, the sum over p of max_i y_i min(c(i, p), r) is less than r sum y_i. */
+ *   - the stages, each free to pick the best processors, need more of them than there are;
+ *   - for some weights y, the sum over p of max_i y_i min(c(i, p), r) is less than r sum y_i; or
+ *   - links are alike, the goal is the ordered rate, and no order of greedy picking reaches it. */
 #include "crosscheck/optimize_mapping/search.h"
 
 #include <gsl/gsl_sort.h>
@@ -75,7 +76,13 @@ static bool out_of_reach(const bq_mapping_search *search, double rate) {
     for (uint32_t p = 0; p < platform->usable; p++) {
         supply += worth[p];
     }
-    return needed > platform->usable || supply < demand * (1 - 1e-12);
+    if (needed > platform->usable || supply < demand * (1 - 1e-12)) {
+        return true;
+    }
+    uint16_t stages[BQ_MOST_ORDERED_STAGES];
+    return search->ordered && platform->links_alike &&
+           platform->stage_count <= BQ_MOST_ORDERED_STAGES &&
+           !bq_find_picking_order(search, rate, stages);
 }
 
 static double upper_bound(const bq_mapping_search *search) {
@@ -97,7 +104,9 @@ bq_status bq_mapping_search_prepare(bq_mapping_search *search, bq_arena *arena, 
     const size_t cells = (size_t)platform->stage_count * platform->count;
     search->capacities = BQ_ARENA_NEW(arena, double, cells);
     search->ranked = BQ_ARENA_NEW(arena, double, cells);
+    search->slowest_first = BQ_ARENA_NEW(arena, size_t, platform->count);
     BQ_TRY(bq_platform_make_room(platform, arena, &search->mapping, diag));
+    gsl_sort_index(search->slowest_first, platform->speeds, 1, platform->count);
     for (uint32_t p = 0; p < platform->count; p++) {
         list_capacities(search, p);
     }

@@ -123,6 +123,26 @@ static void dot_transition(exporter *e, uint64_t t, uint64_t critical_before) {
     }
 }
 
+/* A caption at the left of each row, which also keeps the rows in order. */
+static void dot_captions(const exporter *e) {
+    bq_text_add(e->text,
+                "  {\n    rank=same;\n    node [shape=plaintext];\n    edge [style=invis];\n");
+    for (uint64_t row = 0; row < e->net.rows; row++) {
+        bq_text_printf(e->text,
+                       "    r%" PRIu64 " [group=row%" PRIu64 ", label=\"data set %" PRIu64 "\"];\n",
+                       row, row, row);
+        if (row > 0) {
+            bq_text_printf(e->text, "    r%" PRIu64 " -> r%" PRIu64 ";\n", row - 1, row);
+        }
+    }
+    bq_text_add(e->text, "  }\n");
+    for (uint64_t row = 0; row < e->net.rows; row++) {
+        bq_text_printf(e->text,
+                       "  r%" PRIu64 " -> t%" PRIu64 " [style=invis, minlen=2, weight=20];\n", row,
+                       row * e->net.column_count);
+    }
+}
+
 static bq_status write_dot(exporter *e, bq_diag *diag) {
     uint64_t *before = BQ_ARENA_NEW(&e->arena, uint64_t, e->count);
     if (before == NULL) {
@@ -137,6 +157,7 @@ static bq_status write_dot(exporter *e, bq_diag *diag) {
                    "fontname=Helvetica, fontsize=10];\n"
                    "  edge [arrowsize=0.6];\n",
                    model_name(e));
+    dot_captions(e);
     for (uint64_t t = 0; t < e->count; t++) {
         dot_transition(e, t, before[t]);
     }

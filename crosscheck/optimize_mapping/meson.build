@@ -3,6 +3,7 @@ library_sources += files(
   'bound.c',
   'branch.c',
   'export.c',
+  'greedy.c',
   'optimize.c',
   'platform_assign.c',
   'platform_read.c',

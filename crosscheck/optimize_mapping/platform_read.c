@@ -108,17 +108,30 @@ static void offer_speed(double *bandwidth, double speed) {
     *bandwidth = *bandwidth == 0 && isfinite(speed) ? speed : *bandwidth;
 }
 
+static bq_status add_spare_links(const survey *s) {
+    for (size_t i = 0; i < s->mapping->spare_link_count; i++) {
+        const bq_spare_link *link = &s->mapping->spare_links[i];
+        if (link->to == BQ_NO_PROCESSOR) {
+            continue;
+        }
+        double *bandwidth = bq_bandwidth(s->platform, link->from, link->to);
+        offer_speed(bandwidth, link->speed);
+        if (*bandwidth != link->speed) {
+            return BQ_FAIL(s->diag, BQ_BAD_INPUT,
+                           "%s:%u: another row makes the speed of this link %g", s->file,
+                           link->line, *bandwidth);
+        }
+    }
+    return BQ_OK;
+}
+
 /* A link that a row names serves both ways, unless the other way is given too. */
-static void add_named_links(const survey *s) {
+static void add_reverse_links(const survey *s) {
     const bq_mapping *mapping = s->mapping;
-    for (int reverse = 0; reverse < 2; reverse++) {
-        for (size_t i = 0; i < mapping->spare_link_count; i++) {
-            const bq_spare_link *link = &mapping->spare_links[i];
-            if (link->to != BQ_NO_PROCESSOR) {
-                offer_speed(reverse ? bq_bandwidth(s->platform, link->to, link->from)
-                                    : bq_bandwidth(s->platform, link->from, link->to),
-                            link->speed);
-            }
+    for (size_t i = 0; i < mapping->spare_link_count; i++) {
+        const bq_spare_link *link = &mapping->spare_links[i];
+        if (link->to != BQ_NO_PROCESSOR) {
+            offer_speed(bq_bandwidth(s->platform, link->to, link->from), link->speed);
         }
     }
     for (uint32_t index = 0; index + 1 < mapping->stage_count; index++) {
@@ -161,7 +174,8 @@ static bq_status complete_bandwidths(const survey *s) {
     if (others == NULL || slowest == NULL) {
         return BQ_OUT_OF_MEMORY(s->diag);
     }
-    add_named_links(s);
+    BQ_TRY(add_spare_links(s));
+    add_reverse_links(s);
     const double slowest_of_all = list_defaults(s, others, slowest);
     uint32_t guessed = 0;
     platform->links_alike = true;

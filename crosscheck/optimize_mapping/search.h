@@ -6,6 +6,8 @@
 #include "analytic/petri/throughput.h"
 #include "crosscheck/optimize_mapping/platform.h"
 
+#include <gsl/gsl_rng.h>
+
 #define BQ_SEARCH_TIE 1e-9 /* rates within this share of each other are equal */
 
 typedef struct {
@@ -15,10 +17,11 @@ typedef struct {
     uint64_t max_states; /* of a chain that judges a candidate */
     bq_progress progress;
 
-    bq_mapping mapping; /* of the assignment in hand */
-    double *capacities; /* stage by stage: the most that each processor could do there */
-    double *ranked;     /* the same, with each stage's sorted from the highest */
-    double upper_bound; /* for every assignment and every law */
+    bq_mapping mapping;    /* of the assignment in hand */
+    double *capacities;    /* stage by stage: the most that each processor could do there */
+    double *ranked;        /* the same, with each stage's sorted from the highest */
+    size_t *slowest_first; /* the processors by speed */
+    double upper_bound;    /* for every assignment and every law */
     double effort;
 } bq_mapping_search;
 
@@ -28,7 +31,8 @@ typedef struct {
 } bq_candidate;
 
 enum {
-    BQ_SHORTLIST = 16
+    BQ_SHORTLIST = 16,
+    BQ_MOST_ORDERED_STAGES = 12, /* for which every order of picking is considered */
 };
 
 /* The best first, and no two with the same team sizes. */
@@ -58,6 +62,14 @@ bq_throughput bq_take_in_hand(bq_mapping_search *search, const bq_teams *assignm
 /* Solves the mapping in hand. `*solved` is false where the laws or the size forbid it. */
 bq_status bq_solve_in_hand(bq_mapping_search *search, bq_times times, double max_transitions,
                            bq_throughput *rate, bool *solved, bq_diag *diag);
+
+/* Whether the stages, picking the fastest processors left in some order, can each deliver `rate`
+ * in order. If so, that order goes to `stages`. For at most BQ_MOST_ORDERED_STAGES. */
+bool bq_find_picking_order(const bq_mapping_search *search, double rate, uint16_t *stages);
+
+/* The teams from such picking, in the best order or in a good one found at random. */
+void bq_pick_greedily(const bq_mapping_search *search, bool best_order, gsl_rng *random,
+                      bq_teams *teams);
 
 /* Simulated annealing from greedy starts. The rates in the list are rough ones. */
 bq_status bq_anneal(bq_mapping_search *search, const bq_teams *given, bq_shortlist *shortlist,
