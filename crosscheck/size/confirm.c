@@ -1,0 +1,152 @@
+#include "crosscheck/size/confirm.h"
+
+#include "crosscheck/size/cycles.h"
+#include "crosscheck/size/measure.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+enum {
+    MOST_SIMULATIONS = 16,
+};
+
+typedef struct {
+    bq_candidate candidate;
+    uint64_t total;
+    bq_estimate throughput;
+    bq_diag notes; /* of its simulation */
+    bool exists;
+    bool meets;
+} verdict;
+
+bq_status bq_measure_allocation(const bq_model *model, const bq_allocation *allocation,
+                                double coarseness, bq_estimate *throughput, bq_diag *diag) {
+    bq_scenario scenario = {0};
+    uint32_t stuck = BQ_NO_NODE;
+    bq_status status = bq_space_apply(model->space, allocation, &scenario, diag);
+    if (status == BQ_OK && !model->space->acyclic) {
+        status = bq_find_deadlock(&scenario.network, &stuck, diag);
+    }
+    if (status == BQ_OK && stuck != BQ_NO_NODE) {
+        status = BQ_FAIL(diag, BQ_NO_ANSWER,
+                         "with so little room the cycle through '%s' can fill up and deadlock",
+                         scenario.network.nodes[stuck].name);
+    }
+    if (status == BQ_OK) {
+        status = bq_measure(&scenario, model->request, coarseness, throughput, diag);
+    }
+    bq_scenario_free(&scenario);
+    return status;
+}
+
+/* The whole interval must clear the goal. Where it is too wide for that to be in reach, the
+ * estimate must. */
+static bool clears(const bq_estimate *estimate, double goal, double limit) {
+    const bool sharp = estimate->high - estimate->low <= (limit - goal) / 2;
+    return bq_reaches(sharp ? estimate->low : estimate->value, goal);
+}
+
+/* A run that leaves the goal inside its interval is repeated with twice the precision. */
+static bq_status judge(const bq_model *model, double goal, double limit, verdict *trial) {
+    const bq_allocation *allocation = &trial->candidate.allocation;
+    const bq_estimate *estimate = &trial->throughput;
+    const bq_sim_options *sim = &model->request->sim;
+    trial->total = bq_allocation_total(model->space, allocation);
+    trial->exists = true;
+    bq_status status =
+        bq_measure_allocation(model, allocation, 1, &trial->throughput, &trial->notes);
+    if (status == BQ_OK && estimate->low < goal && goal < estimate->high && sim->events == 0 &&
+        trial->notes.note_count == 0) {
+        bq_diag quiet = {0}; /* the precision asked for is met, even if this run hits the cap */
+        status = bq_measure_allocation(model, allocation, 0.5, &trial->throughput, &quiet);
+        bq_set_error(&trial->notes, "%s", quiet.error);
+        bq_diag_free(&quiet);
+    }
+    trial->meets = status == BQ_OK && clears(estimate, goal, limit);
+    return status == BQ_NO_ANSWER ? BQ_OK : status; /* deadlocked or unstable: it falls short */
+}
+
+static void tell(const verdict *trial, bq_text *log) {
+    if (log != NULL) {
+        bq_text_printf(log, "Simulated, %" PRIu64 " places give %.6g (%.6g to %.6g): %s.\n",
+                       trial->total, trial->throughput.value, trial->throughput.low,
+                       trial->throughput.high, trial->meets ? "enough" : "not shown to be enough");
+    }
+}
+
+/* Strides away, doubling, until the goal is bracketed; then bisects. False when done. */
+static bool next_total(const bq_space *space, const verdict *short_of, const verdict *enough,
+                       unsigned round, uint64_t *total) {
+    if (short_of->exists && enough->exists) {
+        *total = (short_of->total + enough->total) / 2;
+        return enough->total > short_of->total + 1 + enough->total / 50;
+    }
+    const verdict *last = enough->exists ? enough : short_of;
+    const uint64_t stride = (1 + last->total / 24) << (round < 5 ? round : 5);
+    const uint64_t spare = last->total - space->least_total;
+    *total =
+        enough->exists ? last->total - (stride < spare ? stride : spare) : last->total + stride;
+    return *total != last->total;
+}
+
+static bq_status bracket(bq_model *model, double goal, double limit, verdict *short_of,
+                         verdict *enough, bq_candidate next, bq_text *log, bq_diag *diag) {
+    for (unsigned round = 0; round < MOST_SIMULATIONS; round++) {
+        verdict trial = {.candidate = next};
+        const bq_status status = judge(model, goal, limit, &trial);
+        verdict *side = trial.meets ? enough : short_of;
+        bq_diag_free(&side->notes);
+        *side = trial;
+        if (status != BQ_OK) {
+            return BQ_FAIL(diag, status, "%s", trial.notes.error);
+        }
+        tell(&trial, log);
+        bq_goal shared = {.throughput = INFINITY, .has_total = true};
+        if (!next_total(model->space, short_of, enough, round, &shared.total)) {
+            break;
+        }
+        const bq_status searched = bq_search(model, &shared, &next, diag);
+        if (searched != BQ_OK) {
+            return searched == BQ_NO_ANSWER && enough->exists ? BQ_OK : searched;
+        }
+        if (bq_allocation_total(model->space, &next.allocation) == trial.total) {
+            break;
+        }
+    }
+    return BQ_OK;
+}
+
+static bq_status fall_short(const verdict *last, double goal, bq_diag *diag) {
+    if (last->notes.error[0] != '\0') {
+        return BQ_FAIL(diag, BQ_NO_ANSWER, "%s", last->notes.error);
+    }
+    return BQ_FAIL(diag, BQ_NO_ANSWER,
+                   "no allocation was shown to reach %.6g: with %" PRIu64 " places the simulated "
+                   "throughput is %.6g to %.6g. Try a lower goal, or a finer --precision",
+                   goal, last->total, last->throughput.low, last->throughput.high);
+}
+
+bq_status bq_confirm(bq_model *model, double goal, double limit, bq_candidate *candidate,
+                     bq_estimate *throughput, bq_text *log, bq_diag *diag) {
+    verdict short_of = {0};
+    verdict enough = {0};
+    bq_status status = bracket(model, goal, limit, &short_of, &enough, *candidate, log, diag);
+    if (status == BQ_OK && !enough.exists) {
+        status = fall_short(&short_of, goal, diag);
+    }
+    if (status == BQ_OK) {
+        *candidate = enough.candidate;
+        *throughput = enough.throughput;
+        for (size_t i = 0; i < enough.notes.note_count; i++) {
+            bq_note(diag, "%s", enough.notes.notes[i]);
+        }
+        diag->notes_lost = diag->notes_lost || enough.notes.notes_lost;
+        if (!bq_reaches(throughput->low, goal)) {
+            bq_note(diag, "the estimate meets the goal, but its interval is too wide to confirm "
+                          "it; try a finer --precision");
+        }
+    }
+    bq_diag_free(&short_of.notes);
+    bq_diag_free(&enough.notes);
+    return status;
+}
