@@ -119,7 +119,7 @@ static void find_bottleneck(const bq_network *network, bq_flow *flow, working *w
 static bool is_deterministic_line(const bq_network *network) {
     for (uint32_t i = 0; i < network->node_count; i++) {
         const bq_node *node = &network->nodes[i];
-        if (node->law.kind != BQ_LAW_DETERMINISTIC ||
+        if (!bq_law_is_deterministic(&node->law) ||
             (node->drops && !node->is_source && node->capacity != BQ_UNBOUNDED)) {
             return false;
         }

@@ -1,0 +1,1 @@
+check_suites += {'acyclic': files('test_acyclic.c')}
