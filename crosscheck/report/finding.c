@@ -1,0 +1,268 @@
+/* What the report opens with: the result, the bottleneck, and how far the methods hold. */
+#include "crosscheck/report/page.h"
+#include "crosscheck/report/results.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+static bq_result of_system(const bq_study *study, const char *metric) {
+    return bq_result_find(&study->base.outcome.table, "*", metric);
+}
+
+static void add_figure(double value, bq_text *page) {
+    bq_text_printf(page, fabs(value) >= 1e4 && fabs(value) < 1e9 ? "%.0f" : "%.4g", value);
+}
+
+static void add_estimate(const bq_result *row, bq_text *page) {
+    bq_text_add(page, "<b>");
+    add_figure(row->simulated, page);
+    bq_text_add(page, "</b>");
+    const double percent = 50 * (row->high - row->low) / row->simulated;
+    if (percent >= 1e-4) {
+        bq_text_printf(page, " (±&nbsp;%.*f&nbsp;%%)", percent < 1 ? (percent < 0.01 ? 4 : 2) : 1,
+                       percent);
+    }
+}
+
+static void tell_result(const bq_study *study, bq_text *page) {
+    const bq_scenario *scenario = &study->scenario;
+    if (scenario->batch > 0) {
+        const bq_result mean = of_system(study, "batch_latency");
+        bq_text_printf(page, "<p>In simulation, a batch of %" PRIu64 " takes ", scenario->batch);
+        add_estimate(&mean, page);
+        bq_text_add(page, " on average, and 95&nbsp;% of batches finish within ");
+        add_figure(of_system(study, "batch_p95").simulated, page);
+        bq_text_add(page, ".</p>\n");
+        return;
+    }
+    const bool mapping = scenario->kind == BQ_SCENARIO_MAPPING;
+    const bq_result throughput = of_system(study, "throughput");
+    bq_text_add(page, "<p>The simulated throughput is ");
+    add_estimate(&throughput, page);
+    bq_text_printf(page, " %s in unit time, or one every ", mapping ? "data sets" : "jobs");
+    add_figure(1 / throughput.simulated, page);
+    const bq_result other = of_system(study, mapping ? "ordered_throughput" : "latency");
+    if (!mapping && isfinite(other.simulated)) {
+        bq_text_add(page, ". The mean latency is ");
+        add_estimate(&other, page);
+    } else if (mapping && other.high < throughput.low) {
+        bq_text_add(page, ". Delivered in order, it is only ");
+        add_estimate(&other, page);
+    }
+    bq_text_add(page, ".</p>\n");
+}
+
+static void tell_cost_of_buffers(const bq_study *study, bq_text *page) {
+    if (!study->flow.acyclic || study->flow.contested != BQ_NO_NODE) {
+        return;
+    }
+    const bq_result throughput = of_system(study, "throughput");
+    const double limit = study->flow.throughput;
+    if (throughput.high < 0.998 * limit) {
+        bq_text_add(page, " With ample buffers the throughput would be ");
+        add_figure(limit, page);
+        bq_text_printf(page, ": the present ones cost <b>%.1f&nbsp;%%</b> of it.",
+                       100 * (1 - throughput.simulated / limit));
+    } else if (throughput.low > 0.99 * limit) {
+        bq_text_add(page, " Larger buffers would add less than 1&nbsp;%.");
+    }
+}
+
+static void tell_bottleneck(const bq_study *study, bq_text *page) {
+    const uint32_t unit = study->bottleneck;
+    if (unit == BQ_NO_NODE || (study->splits != NULL && isnan(study->splits[unit].serving))) {
+        return;
+    }
+    const bool mapping = study->scenario.kind == BQ_SCENARIO_MAPPING;
+    const bq_critical_cycle *cycle = &study->cycle;
+    const bool shared =
+        cycle->step_count > 0 && cycle->period > cycle->busiest_cycle_time * 1.000001;
+    if (shared) {
+        bq_text_add(page, "<p>No one processor is the bottleneck: a cycle of processors that wait "
+                          "for each other sets the pace. The busiest is ");
+    } else if (mapping) {
+        bq_text_add(page, "<p>The bottleneck is processor ");
+    } else {
+        bq_text_printf(page, "<p>The bottleneck is %s",
+                       study->scenario.network.nodes[unit].is_source ? "the source " : "");
+    }
+    bq_page_name(bq_study_unit_name(study, unit), page);
+    if (study->splits != NULL) {
+        bq_text_printf(page, ", which %s %.0f&nbsp;%% of the time", mapping ? "works" : "serves",
+                       100 * study->splits[unit].serving);
+    }
+    bq_text_add(page, ".");
+    if (!mapping && study->splits != NULL) {
+        tell_cost_of_buffers(study, page);
+    }
+    bq_text_add(page, "</p>\n");
+}
+
+static double worst_error(const bq_result *row) {
+    return fmax(fabs(row->error), fmax(fabs(row->error_low), fabs(row->error_high)));
+}
+
+static bool is_judged(const bq_study *study, const bq_result *row) {
+    return bq_result_is(row, "*", study->metric) && isfinite(row->error);
+}
+
+/* An exact method that agrees comes first, then the closest that is surely within the tolerance. */
+static size_t most_trusted(const bq_study *study) {
+    const bq_table *table = &study->base.outcome.table;
+    size_t best = SIZE_MAX;
+    double least = 100 * bq_request_tolerance(study->request);
+    for (size_t r = 0; r < bq_table_row_count(table); r++) {
+        const bq_result row = bq_result_at(table, r);
+        if (is_judged(study, &row) && strcmp(row.verdict, "agrees") == 0) {
+            return r;
+        }
+        if (is_judged(study, &row) && !bq_verdict_is_failure(row.verdict) &&
+            worst_error(&row) <= least) {
+            least = worst_error(&row);
+            best = r;
+        }
+    }
+    return best;
+}
+
+static void tell_miss(const bq_result *row, bq_text *page) {
+    if (strcmp(row->verdict, "agrees") == 0) {
+        bq_text_add(page, "is exact, and the simulation agrees");
+    } else if (strcmp(row->verdict, "disagrees") == 0 || strcmp(row->verdict, "violated") == 0) {
+        bq_text_printf(page, "<b>contradicts the simulation</b>, by %.2g&nbsp;%%",
+                       fabs(row->error));
+    } else if (row->error_low <= 0 && row->error_high >= 0) {
+        bq_text_add(page, "is inside the simulation's interval");
+    } else {
+        bq_text_printf(page, "is %.*f&nbsp;%% too %s", fabs(row->error) < 1 ? 2 : 1,
+                       fabs(row->error), row->error > 0 ? "high" : "low");
+    }
+}
+
+static void tell_methods(const bq_study *study, bq_text *page) {
+    const bq_table *table = &study->base.outcome.table;
+    const char *subject = study->scenario.batch > 0 ? "mean latency" : study->metric;
+    const size_t trusted = most_trusted(study);
+    if (trusted != SIZE_MAX) {
+        const bq_result row = bq_result_at(table, trusted);
+        bq_text_printf(page, "<p>For the %s here, trust <b><code>%s</code></b>: it ", subject,
+                       row.method);
+        tell_miss(&row, page);
+        bq_text_add(page, ".");
+    } else if (of_system(study, study->metric).method[0] != '\0') {
+        bq_text_printf(page,
+                       "<p>No method is shown to give the %s within %g&nbsp;%% here: <b>trust the "
+                       "simulation</b>.",
+                       subject, 100 * bq_request_tolerance(study->request));
+    } else {
+        bq_text_printf(page, "<p>No method gave the %s here: <b>trust the simulation</b>.",
+                       subject);
+    }
+    for (size_t r = 0; r < bq_table_row_count(table); r++) {
+        const bq_result row = bq_result_at(table, r);
+        if (r != trusted && is_judged(study, &row)) {
+            bq_text_printf(page, " <code>%s</code> ", row.method);
+            tell_miss(&row, page);
+            bq_text_add(page, ".");
+        }
+    }
+    bq_text_add(page, "</p>\n");
+}
+
+/* One method's errors over the sizes of a sweep. */
+typedef struct {
+    double least;     /* size tried */
+    double largest;   /* size tried */
+    double last_miss; /* the largest size at which the error is not surely under 1 % */
+    double miss_error;
+    double first_hit; /* the next size */
+} reach;
+
+static reach reach_of(const bq_table *sweep, size_t column, const bq_result *subject,
+                      const char *method) {
+    reach found = {INFINITY, -INFINITY, -INFINITY, NAN, INFINITY};
+    for (int pass = 0; pass < 2; pass++) {
+        for (size_t r = 0; r < bq_table_row_count(sweep); r++) {
+            const bq_result row = bq_result_at(sweep, r);
+            const bq_cell *size = bq_table_cell(sweep, r, column);
+            if (size->kind == BQ_CELL_TEXT || !bq_result_is(&row, subject->node, subject->metric) ||
+                strcmp(row.method, method) != 0 || !isfinite(row.error)) {
+                continue;
+            }
+            found.least = fmin(found.least, size->number);
+            found.largest = fmax(found.largest, size->number);
+            if (worst_error(&row) >= 1 && size->number > found.last_miss) {
+                found.last_miss = size->number;
+                found.miss_error = fabs(row.error);
+            } else if (pass == 1 && size->number > found.last_miss) {
+                found.first_hit = fmin(found.first_hit, size->number);
+            }
+        }
+    }
+    return found;
+}
+
+static void tell_reach(const reach *found, const char *option, const char *method, bq_text *page) {
+    bq_text_printf(page, " The error of <code>%s</code> is ", method);
+    if (isinf(found->last_miss)) {
+        bq_text_printf(page, "under 1&nbsp;%% at every %s tried, from %g to %g.", option,
+                       found->least, found->largest);
+    } else if (isfinite(found->first_hit)) {
+        bq_text_printf(page, "under 1&nbsp;%% <b>from a %s of %g on</b>; at %g it is %.1f&nbsp;%%.",
+                       option, found->first_hit, found->last_miss, found->miss_error);
+    } else {
+        bq_text_printf(page,
+                       "not shown to be under 1&nbsp;%% at a %s of %g, the largest tried, "
+                       "where it is %.1f&nbsp;%%.",
+                       option, found->largest, found->miss_error);
+    }
+}
+
+/* An exact method has no error to outgrow. */
+static bool is_inexact(const bq_table *sweep, const bq_result *subject, const char *method) {
+    for (size_t r = 0; r < bq_table_row_count(sweep); r++) {
+        const bq_result row = bq_result_at(sweep, r);
+        if (bq_result_is(&row, subject->node, subject->metric) && strcmp(row.method, method) == 0 &&
+            strstr(row.verdict, "agrees") != NULL) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void tell_sizes(const bq_study *study, const bq_table *sweep, const char *option,
+                       bq_text *page) {
+    const size_t column = bq_table_find_column(sweep, option);
+    bq_result subject = bq_result_find(sweep, "*", study->metric);
+    subject = subject.node[0] == '\0' ? bq_result_at(sweep, 0) : subject;
+    bool told = false;
+    for (size_t m = 0; column != SIZE_MAX && bq_method_at(m) != NULL; m++) {
+        const char *method = bq_method_at(m)->name;
+        const reach found = reach_of(sweep, column, &subject, method);
+        if (found.least < found.largest && is_inexact(sweep, &subject, method)) {
+            bq_text_add(page, told ? "" : "<p>");
+            tell_reach(&found, option, method, page);
+            told = true;
+        }
+    }
+    bq_text_add(page, told ? "</p>\n" : "");
+}
+
+void bq_page_finding(const bq_study *study, bq_text *page) {
+    static const char *const options[] = {"buffer", "capacity", "batch"};
+    bq_text_add(page, "<section id=\"finding\"><h2>Finding</h2>\n");
+    tell_result(study, page);
+    tell_bottleneck(study, page);
+    tell_methods(study, page);
+    for (bq_sweep_role role = 0; role < BQ_SWEEP_LAWS; role++) {
+        for (size_t i = 0; i < sizeof options / sizeof options[0]; i++) {
+            tell_sizes(study, &study->sweeps[role].outcome.table, options[i], page);
+        }
+    }
+    for (size_t i = 0; i < study->base.diag.note_count; i++) {
+        bq_text_add(page, "<p class=\"quiet\">Note: ");
+        bq_markup_add(page, study->base.diag.notes[i]);
+        bq_text_add(page, "</p>\n");
+    }
+    bq_text_add(page, "</section>\n");
+}
