@@ -1,0 +1,1 @@
+check_suites += {'size': files('test_size.c'), 'servers': files('test_servers.c')}
