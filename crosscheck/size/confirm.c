@@ -25,7 +25,7 @@ bq_status bq_measure_allocation(const bq_model *model, const bq_allocation *allo
     uint32_t stuck = BQ_NO_NODE;
     bq_status status = bq_space_apply(model->space, allocation, &scenario, diag);
     if (status == BQ_OK && !model->space->acyclic) {
-        status = bq_find_deadlock(&scenario.network, &stuck, diag);
+        status = bq_find_fillable_cycle(&scenario.network, &stuck, diag);
     }
     if (status == BQ_OK && stuck != BQ_NO_NODE) {
         status = BQ_FAIL(diag, BQ_NO_ANSWER,

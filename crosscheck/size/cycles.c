@@ -53,7 +53,7 @@ bq_status bq_node_is_on_cycle(const bq_network *network, uint32_t node, bool *on
     return BQ_OK;
 }
 
-bq_status bq_find_deadlock(const bq_network *network, uint32_t *node, bq_diag *diag) {
+bq_status bq_find_fillable_cycle(const bq_network *network, uint32_t *node, bq_diag *diag) {
     double *distance = calloc(network->node_count, sizeof *distance);
     if (distance == NULL) {
         return BQ_OUT_OF_MEMORY(diag);

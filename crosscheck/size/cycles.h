@@ -9,6 +9,6 @@ bq_status bq_node_is_on_cycle(const bq_network *network, uint32_t node, bool *on
 
 /* A node on a cycle of blocking nodes that the network has jobs enough to fill, or BQ_NO_NODE.
  * An open network has jobs enough for any. */
-bq_status bq_find_deadlock(const bq_network *network, uint32_t *node, bq_diag *diag);
+bq_status bq_find_fillable_cycle(const bq_network *network, uint32_t *node, bq_diag *diag);
 
 #endif

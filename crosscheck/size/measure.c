@@ -38,7 +38,7 @@ static bool has_no_chance(const bq_network *network) {
 
 static bq_status refuse_deadlock(const bq_network *network, bq_diag *diag) {
     uint32_t stuck = BQ_NO_NODE;
-    BQ_TRY(bq_find_deadlock(network, &stuck, diag));
+    BQ_TRY(bq_find_fillable_cycle(network, &stuck, diag));
     if (stuck == BQ_NO_NODE) {
         return BQ_OK;
     }

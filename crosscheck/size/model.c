@@ -114,7 +114,7 @@ static void run_job(void *jobs, size_t index) {
     *task->throughput = 0;
     task->status = bq_space_apply(space, task->allocation, &scenario, &task->diag);
     if (task->status == BQ_OK && !space->acyclic) {
-        task->status = bq_find_deadlock(&scenario.network, &stuck, &task->diag);
+        task->status = bq_find_fillable_cycle(&scenario.network, &stuck, &task->diag);
     }
     if (task->status == BQ_OK && stuck == BQ_NO_NODE) {
         task->status = task->model->kind == BQ_BY_SIMULATION ? simulate_trial(task, &scenario)
