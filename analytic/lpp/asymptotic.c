@@ -1,6 +1,7 @@
 /* The limit law as a method, with the notes that say how far to trust it. */
 #include "analytic/lpp/limit.h"
 #include "analytic/lpp/lpp.h"
+#include "common/input/words.h"
 
 #include <math.h>
 
@@ -21,7 +22,7 @@ static bq_status assess(const bq_problem *problem, bq_fit *fit, bq_diag *diag) {
             return bq_decline(fit,
                               "the law of node '%s' has too heavy a tail: the limit needs a finite "
                               "fourth moment",
-                              network->nodes[i].name);
+                              bq_brief(network->nodes[i].name).text);
         }
     }
     fit->claim = BQ_APPROXIMATE;
@@ -36,8 +37,8 @@ static void note_threshold(const bq_limit *limit, const char *name, double mean,
                 name, mean, limit->threshold);
     } else if (limit->regime == BQ_BELOW_THRESHOLD) {
         bq_note(diag,
-                "the slowest stage, '%s' with mean %.6g, is below the threshold %.6g: speeding it "
-                "up alone gains little",
+                "the slowest stage, '%s' with mean %.6g, is below the threshold %.6g: to first "
+                "order, speeding it up alone gains nothing",
                 name, mean, limit->threshold);
     } else if (limit->slowest_count > 1) {
         bq_note(diag,
@@ -67,13 +68,16 @@ static void note_steady_bottleneck(const bq_pipeline *pipeline, const bq_limit *
 }
 
 static void explain(const bq_pipeline *pipeline, const bq_limit *limit, bq_text *text) {
-    bq_text_printf(text, "%.0f jobs, %.0f stages, of which %.0f have the largest mean, %.10g.\n",
-                   pipeline->jobs, bq_pipeline_stage_count(pipeline), limit->slowest_count,
-                   pipeline->groups[0].mean);
+    bq_text_printf(text,
+                   "Jobs: %.0f. Stages: %.0f, with the largest mean, %.10g, at %.0f of them.\n",
+                   pipeline->jobs, bq_pipeline_stage_count(pipeline), pipeline->groups[0].mean,
+                   limit->slowest_count);
     if (limit->regime != BQ_BALANCED) {
-        bq_text_printf(text, "The others put the threshold at %.10g, %.3g widths %s it.\n",
-                       limit->threshold, fabs(limit->distance),
-                       limit->regime == BQ_ABOVE_THRESHOLD ? "below" : "above");
+        bq_text_printf(
+            text,
+            "The others put the threshold at %.10g. That mean is %.3g transition widths %s it.\n",
+            limit->threshold, fabs(limit->distance),
+            limit->regime == BQ_ABOVE_THRESHOLD ? "above" : "below");
     }
     bq_text_printf(text, "The latency is about %.10g + %.10g X, where X is %s.\n", limit->location,
                    limit->scale,
@@ -109,8 +113,8 @@ static bq_status solve(const bq_problem *problem, bq_predictions *predictions, b
     BQ_TRY(bq_pipeline_make(problem->scenario, &pipeline, diag));
     const bq_limit limit = bq_limit_of(&pipeline);
     const bq_stage_group *slowest = &pipeline.groups[0];
-    note_threshold(&limit, problem->scenario->network.nodes[slowest->node].name, slowest->mean,
-                   diag);
+    note_threshold(&limit, bq_brief(problem->scenario->network.nodes[slowest->node].name).text,
+                   slowest->mean, diag);
     note_steady_bottleneck(&pipeline, &limit, diag);
     if (problem->explanation != NULL) {
         explain(&pipeline, &limit, problem->explanation);

@@ -4,6 +4,7 @@
 #include "analytic/lpp/distribution.h"
 #include "analytic/lpp/lpp.h"
 #include "analytic/lpp/pipeline.h"
+#include "common/input/words.h"
 
 #include <math.h>
 
@@ -65,7 +66,7 @@ static bq_status solve(const bq_problem *problem, bq_predictions *predictions, b
                        "The first job takes %.10g. Each of the other %.0f adds %.10g, the mean of "
                        "the slowest stage, '%s'.\n",
                        time - (pipeline.jobs - 1) * slowest->mean, pipeline.jobs - 1, slowest->mean,
-                       scenario->network.nodes[slowest->node].name);
+                       bq_brief(scenario->network.nodes[slowest->node].name).text);
     }
     bq_pipeline_free(&pipeline);
 

@@ -19,9 +19,7 @@ static bq_status find_law(const bq_method *method, const bq_pipeline *pipeline,
     return bq_limit_law(&limit, law, diag);
 }
 
-bq_status bq_lpp_latency_law(const bq_method *method, const bq_scenario *scenario,
-                             const double *times, size_t count, double *cdf, double *density,
-                             bq_diag *diag) {
+bq_status bq_lpp_require(const bq_method *method, const bq_scenario *scenario, bq_diag *diag) {
     bq_fit fit = {.reason = "it predicts no law for a batch"};
     if (method == &bq_method_asymptotic || method == &bq_method_random_matrix) {
         BQ_TRY(assess(method, scenario, &fit, diag));
@@ -29,6 +27,13 @@ bq_status bq_lpp_latency_law(const bq_method *method, const bq_scenario *scenari
     if (fit.claim == BQ_NOT_APPLICABLE) {
         return BQ_FAIL(diag, BQ_NO_ANSWER, "%s does not apply: %s", method->name, fit.reason);
     }
+    return BQ_OK;
+}
+
+bq_status bq_lpp_latency_law(const bq_method *method, const bq_scenario *scenario,
+                             const double *times, size_t count, double *cdf, double *density,
+                             bq_diag *diag) {
+    BQ_TRY(bq_lpp_require(method, scenario, diag));
     bq_pipeline pipeline = {0};
     bq_distribution law = {0};
     bq_status status = bq_pipeline_make(scenario, &pipeline, diag);

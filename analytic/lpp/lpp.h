@@ -14,6 +14,9 @@ bq_status bq_lpp_latency_law(const bq_method *method, const bq_scenario *scenari
                              const double *times, size_t count, double *cdf, double *density,
                              bq_diag *diag);
 
+/* BQ_NO_ANSWER, with the reason, unless the method is one of those two and applies. */
+bq_status bq_lpp_require(const bq_method *method, const bq_scenario *scenario, bq_diag *diag);
+
 /* The sharper of those two methods that applies at modest cost, or NULL. */
 const bq_method *bq_lpp_best_method(const bq_scenario *scenario);
 

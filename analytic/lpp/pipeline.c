@@ -1,5 +1,7 @@
 #include "analytic/lpp/pipeline.h"
 
+#include "common/input/words.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -23,7 +25,7 @@ bool bq_pipeline_accepts(const bq_scenario *scenario, bq_fit *fit) {
                                : node->drops && can_fill(scenario, node) ? "can drop jobs"
                                                                          : NULL;
         if (obstacle != NULL) {
-            bq_decline(fit, "node '%s' %s", node->name, obstacle);
+            bq_decline(fit, "node '%s' %s", bq_brief(node->name).text, obstacle);
             return false;
         }
     }
@@ -40,7 +42,7 @@ bool bq_pipeline_accepts_unblocked(const bq_scenario *scenario, bq_fit *fit) {
             bq_decline(fit,
                        "it needs buffers that never fill, and node '%s' holds only %u of the jobs "
                        "(try --buffer inf)",
-                       node->name, node->capacity);
+                       bq_brief(node->name).text, node->capacity);
             return false;
         }
     }
@@ -57,6 +59,10 @@ static int slowest_first(const void *left, const void *right) {
         return a->deviation > b->deviation ? -1 : 1;
     }
     return (a->node > b->node) - (a->node < b->node);
+}
+
+void bq_pipeline_sort(bq_pipeline *pipeline) {
+    qsort(pipeline->groups, pipeline->group_count, sizeof *pipeline->groups, slowest_first);
 }
 
 /* Taken at mean 1, where the square neither overflows nor underflows. */
@@ -89,7 +95,8 @@ bq_status bq_pipeline_make(const bq_scenario *scenario, bq_pipeline *pipeline, b
         }
         groups[stages++] = (bq_stage_group){law->mean, law->mean * spread, 1, i};
     }
-    qsort(groups, stages, sizeof *groups, slowest_first);
+    pipeline->group_count = stages;
+    bq_pipeline_sort(pipeline);
     pipeline->group_count = 1; /* a source always takes time */
     for (size_t i = 1; i < stages; i++) {
         bq_stage_group *last = &groups[pipeline->group_count - 1];

@@ -28,6 +28,9 @@ bool bq_pipeline_accepts_unblocked(const bq_scenario *scenario, bq_fit *fit);
 
 bq_status bq_pipeline_make(const bq_scenario *scenario, bq_pipeline *pipeline, bq_diag *diag);
 
+/* Puts the groups slowest first. */
+void bq_pipeline_sort(bq_pipeline *pipeline);
+
 /* A view of the groups from `first` on. Do not free it. */
 bq_pipeline bq_pipeline_from(const bq_pipeline *pipeline, size_t first);
 

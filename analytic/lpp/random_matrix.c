@@ -1,6 +1,7 @@
 /* The exact law for exponential stages, as a method. */
 #include "analytic/lpp/lpp.h"
 #include "analytic/lpp/wishart.h"
+#include "common/input/words.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -27,7 +28,8 @@ static bq_status assess(const bq_problem *problem, bq_fit *fit, bq_diag *diag) {
             continue;
         }
         if (!bq_law_is_exponential(&node->law)) {
-            return bq_decline(fit, "the service time of node '%s' is not exponential", node->name);
+            return bq_decline(fit, "the service time of node '%s' is not exponential",
+                              bq_brief(node->name).text);
         }
         stages++;
         runs += node->law.mean != last_mean;

@@ -1,0 +1,1 @@
+library_sources += files('optimize_batch.c', 'race.c', 'strategy.c', 'trial.c')
