@@ -1,0 +1,1 @@
+check_suites += {'mapping_io': files('test_mapping_io.c')}
