@@ -55,11 +55,17 @@ static void draw_marker(bq_text *svg, unsigned style, pixel at) {
                                          "m-5 0l8 5v-10z",
                                          "m-4.5-4.5h9v9h-9z",
                                          "m0-4l4 4-4 4-4-4z"};
+    if (style == BQ_STYLE_SIMULATION) {
+        bq_text_printf(
+            svg, "<path d=\"M%.1f %.1fm-4-4l8 8m0-8l-8 8\" stroke=\"%s\" stroke-width=\"1.8\"/>\n",
+            at.across, at.down, colour_of(style));
+        return;
+    }
     const bool hollow = style % 7 == 5 || style % 7 == 3;
     bq_text_printf(svg,
                    "<path d=\"M%.1f %.1f%s\" fill=\"%s\" stroke=\"%s\" stroke-width=\"1.4\"/>\n",
-                   at.across, at.down, shapes[style == BQ_STYLE_SIMULATION ? 0 : style % 7],
-                   hollow ? "none" : colour_of(style), colour_of(style));
+                   at.across, at.down, shapes[style % 7], hollow ? "none" : colour_of(style),
+                   colour_of(style));
 }
 
 static void draw_text(bq_text *svg, pixel at, const char *attributes, const char *text,
@@ -123,7 +129,7 @@ static void choose_axes(canvas *on) {
                 : bq_scale_linear(x_range[0], x_range[1], ticks, whole);
     const double margin = (high - low) / 20;
     on->y = bq_scale_linear(bars ? 0 : low - margin, high + margin,
-                            chart->category_count > 0 ? (unsigned)(on->width / 100) : 7, false);
+                            chart->category_count > 0 ? (unsigned)(on->width / 100) : 8, false);
 }
 
 /* Makes room for a legend entry, draws its name, and returns where its symbol goes. */
@@ -180,7 +186,8 @@ static void place_frame(canvas *on, double top) {
     for (size_t i = 0; chart->category_count == 0 && i < on->y.tick_count; i++) {
         widest = fmax(widest, text_width(bq_scale_tick_text(&on->y, i, room)));
     }
-    const double row = fmin(22 + 7.0 * (double)chart->series_count, 130);
+    const double row =
+        chart->series[0].name == NULL ? 30 : fmin(16 + 9.0 * (double)chart->series_count, 150);
     on->left = 34 + widest;
     on->right = on->width - 12;
     on->top = top;
@@ -217,7 +224,7 @@ static void draw_ticks(const canvas *on) {
     }
     for (size_t i = 0; i < chart->category_count; i++) {
         const double above = locate(on, (double)i - 0.5, on->y.low).down;
-        draw_line(on->svg, (pixel){on->left, above}, (pixel){on->right, above}, "#e6e6e6");
+        draw_line(on->svg, (pixel){on->left, above}, (pixel){on->right, above}, "#b5b5b5");
         draw_text(on->svg, (pixel){on->left - 7, locate(on, (double)i, on->y.low).down + 4.5},
                   "text-anchor=\"end\"", chart->categories[i], on->left - 34);
     }
@@ -236,7 +243,10 @@ static void draw_frame(const canvas *on) {
     draw_ticks(on);
     bq_text_printf(on->svg, "<path d=\"M%.1f %.1fV%.1fH%.1f\" fill=\"none\" stroke=\"#444444\"/>\n",
                    on->left, on->top, on->bottom, on->right);
-    const char *below = sideways ? chart->y_label : chart->x_label;
+    bq_text label = {0};
+    bq_text_add(&label, sideways ? chart->y_label : chart->x_label);
+    bq_text_add(&label, !sideways && on->x.logarithmic ? ", log scale" : "");
+    const char *below = bq_text_string(&label);
     const double middle =
         fmax(fmin((on->left + on->right) / 2, on->width - text_width(below) / 2), on->width / 2);
     draw_text(on->svg, (pixel){middle, on->bottom + 40}, "class=\"axis\" text-anchor=\"middle\"",
@@ -244,6 +254,8 @@ static void draw_frame(const canvas *on) {
     draw_text(on->svg, (pixel){-(on->top + on->bottom) / 2, 15},
               "class=\"axis\" text-anchor=\"middle\" transform=\"rotate(-90)\"",
               sideways ? chart->x_label : chart->y_label, on->bottom - on->top + 60);
+    on->svg->failed = on->svg->failed || label.failed;
+    bq_text_free(&label);
 }
 
 static void draw_bars(const canvas *on, const bq_series *series) {

@@ -110,7 +110,7 @@ static void add_edges(const writer *to, uint32_t from) {
 
 /* A long line is folded into rows that run one way and then back. */
 static void fold_line(const writer *to, const uint32_t *order, uint32_t count) {
-    const uint32_t across = to->style->downwards ? 8 : 20;
+    const uint32_t across = to->style->downwards ? 8 : 25;
     for (uint32_t k = 0; k + 1 < count; k++) {
         const bool turns = (k + 1) % across == 0;
         if (turns) {
@@ -215,8 +215,8 @@ bq_status bq_dot_write(const bq_study *study, const bq_dot_style *style, bq_text
                    "node [shape=box fontname=Helvetica fontsize=10 color=\"#666666\" %s];\n"
                    "edge [fontname=Helvetica fontsize=9 %s];\n",
                    style->id, style->downwards ? "TB" : "LR", style->compact ? "0.06" : "0.2",
-                   style->compact ? "0.16" : "0.25",
-                   style->compact ? "width=0.3 height=0.15 margin=0.04" : "margin=\"0.09,0.05\"",
+                   style->compact ? "0.12" : "0.25",
+                   style->compact ? "width=0.19 height=0.19 margin=0.03" : "margin=\"0.09,0.05\"",
                    style->compact ? "color=\"#999999\" arrowsize=0.35 penwidth=0.6"
                                   : "color=\"#555555\" arrowsize=0.7");
     if (study->scenario.kind == BQ_SCENARIO_MAPPING) {

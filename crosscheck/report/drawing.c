@@ -88,7 +88,7 @@ static bq_status add_figure(const bq_study *study, bq_dot_style style, const cha
     }
     if (status == BQ_OK) {
         const bq_text *narrow = width_of(&down) < width_of(&across) ? &down : &across;
-        const bool fits = width_of(&across) <= PAGE_POINTS * (style.compact ? 1.6 : 1.3);
+        const bool fits = width_of(&across) <= PAGE_POINTS * (style.compact ? 2.2 : 1.3);
         const bool both = fits && narrow != &across;
         bq_text_add(page, "<figure>");
         if (both) {

@@ -68,6 +68,27 @@ static void tell_cost_of_buffers(const bq_study *study, bq_text *page) {
     }
 }
 
+static void tell_ties(const bq_study *study, bq_text *page) {
+    if (!study->flow.acyclic || study->flow.contested != BQ_NO_NODE) {
+        return;
+    }
+    const bq_network *network = &study->scenario.network;
+    const double own = study->flow.nodes[study->bottleneck].rate;
+    uint32_t ties = 0;
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        const bq_node_flow *flow = &study->flow.nodes[i];
+        /* A node that runs flat out before the bottleneck's queue is faster, not tied. */
+        const bool coupled = flow->head == study->flow.nodes[study->bottleneck].head ||
+                             fabs(flow->rate - own) <= 1e-9 * own;
+        ties += i != study->bottleneck && coupled &&
+                flow->rate * bq_node_period(&network->nodes[i]) >= 1 - 1e-9;
+    }
+    if (ties > 0) {
+        bq_text_printf(page, " Its load is matched by %u other node%s.", ties,
+                       ties == 1 ? "" : "s");
+    }
+}
+
 static void tell_bottleneck(const bq_study *study, bq_text *page) {
     const uint32_t unit = study->bottleneck;
     if (unit == BQ_NO_NODE || (study->splits != NULL && isnan(study->splits[unit].serving))) {
@@ -92,14 +113,11 @@ static void tell_bottleneck(const bq_study *study, bq_text *page) {
                        100 * study->splits[unit].serving);
     }
     bq_text_add(page, ".");
+    tell_ties(study, page);
     if (!mapping && study->splits != NULL) {
         tell_cost_of_buffers(study, page);
     }
     bq_text_add(page, "</p>\n");
-}
-
-static double worst_error(const bq_result *row) {
-    return fmax(fabs(row->error), fmax(fabs(row->error_low), fabs(row->error_high)));
 }
 
 static bool is_judged(const bq_study *study, const bq_result *row) {
@@ -117,8 +135,8 @@ static size_t most_trusted(const bq_study *study) {
             return r;
         }
         if (is_judged(study, &row) && !bq_verdict_is_failure(row.verdict) &&
-            worst_error(&row) <= least) {
-            least = worst_error(&row);
+            bq_result_worst_error(&row) <= least) {
+            least = bq_result_worst_error(&row);
             best = r;
         }
     }
@@ -134,8 +152,10 @@ static void tell_miss(const bq_result *row, bq_text *page) {
     } else if (row->error_low <= 0 && row->error_high >= 0) {
         bq_text_add(page, "is inside the simulation's interval");
     } else {
-        bq_text_printf(page, "is %.*f&nbsp;%% too %s", fabs(row->error) < 1 ? 2 : 1,
-                       fabs(row->error), row->error > 0 ? "high" : "low");
+        bq_text_printf(page, "is %s%.*f&nbsp;%% too %s",
+                       strcmp(row->verdict, "holds") == 0 ? "a bound, and " : "",
+                       fabs(row->error) < 1 ? 2 : 1, fabs(row->error),
+                       row->error > 0 ? "high" : "low");
     }
 }
 
@@ -162,102 +182,24 @@ static void tell_methods(const bq_study *study, bq_text *page) {
         const bq_result row = bq_result_at(table, r);
         if (r != trusted && is_judged(study, &row)) {
             bq_text_printf(page, " <code>%s</code> ", row.method);
-            tell_miss(&row, page);
+            if (strcmp(row.verdict, "agrees") == 0) {
+                bq_text_add(page, "is exact too");
+            } else {
+                tell_miss(&row, page);
+            }
             bq_text_add(page, ".");
         }
     }
     bq_text_add(page, "</p>\n");
 }
 
-/* One method's errors over the sizes of a sweep. */
-typedef struct {
-    double least;     /* size tried */
-    double largest;   /* size tried */
-    double last_miss; /* the largest size at which the error is not surely under 1 % */
-    double miss_error;
-    double first_hit; /* the next size */
-} reach;
-
-static reach reach_of(const bq_table *sweep, size_t column, const bq_result *subject,
-                      const char *method) {
-    reach found = {INFINITY, -INFINITY, -INFINITY, NAN, INFINITY};
-    for (int pass = 0; pass < 2; pass++) {
-        for (size_t r = 0; r < bq_table_row_count(sweep); r++) {
-            const bq_result row = bq_result_at(sweep, r);
-            const bq_cell *size = bq_table_cell(sweep, r, column);
-            if (size->kind == BQ_CELL_TEXT || !bq_result_is(&row, subject->node, subject->metric) ||
-                strcmp(row.method, method) != 0 || !isfinite(row.error)) {
-                continue;
-            }
-            found.least = fmin(found.least, size->number);
-            found.largest = fmax(found.largest, size->number);
-            if (worst_error(&row) >= 1 && size->number > found.last_miss) {
-                found.last_miss = size->number;
-                found.miss_error = fabs(row.error);
-            } else if (pass == 1 && size->number > found.last_miss) {
-                found.first_hit = fmin(found.first_hit, size->number);
-            }
-        }
-    }
-    return found;
-}
-
-static void tell_reach(const reach *found, const char *option, const char *method, bq_text *page) {
-    bq_text_printf(page, " The error of <code>%s</code> is ", method);
-    if (isinf(found->last_miss)) {
-        bq_text_printf(page, "under 1&nbsp;%% at every %s tried, from %g to %g.", option,
-                       found->least, found->largest);
-    } else if (isfinite(found->first_hit)) {
-        bq_text_printf(page, "under 1&nbsp;%% <b>from a %s of %g on</b>; at %g it is %.1f&nbsp;%%.",
-                       option, found->first_hit, found->last_miss, found->miss_error);
-    } else {
-        bq_text_printf(page,
-                       "not shown to be under 1&nbsp;%% at a %s of %g, the largest tried, "
-                       "where it is %.1f&nbsp;%%.",
-                       option, found->largest, found->miss_error);
-    }
-}
-
-/* An exact method has no error to outgrow. */
-static bool is_inexact(const bq_table *sweep, const bq_result *subject, const char *method) {
-    for (size_t r = 0; r < bq_table_row_count(sweep); r++) {
-        const bq_result row = bq_result_at(sweep, r);
-        if (bq_result_is(&row, subject->node, subject->metric) && strcmp(row.method, method) == 0 &&
-            strstr(row.verdict, "agrees") != NULL) {
-            return false;
-        }
-    }
-    return true;
-}
-
-static void tell_sizes(const bq_study *study, const bq_table *sweep, const char *option,
-                       bq_text *page) {
-    const size_t column = bq_table_find_column(sweep, option);
-    bq_result subject = bq_result_find(sweep, "*", study->metric);
-    subject = subject.node[0] == '\0' ? bq_result_at(sweep, 0) : subject;
-    bool told = false;
-    for (size_t m = 0; column != SIZE_MAX && bq_method_at(m) != NULL; m++) {
-        const char *method = bq_method_at(m)->name;
-        const reach found = reach_of(sweep, column, &subject, method);
-        if (found.least < found.largest && is_inexact(sweep, &subject, method)) {
-            bq_text_add(page, told ? "" : "<p>");
-            tell_reach(&found, option, method, page);
-            told = true;
-        }
-    }
-    bq_text_add(page, told ? "</p>\n" : "");
-}
-
 void bq_page_finding(const bq_study *study, bq_text *page) {
-    static const char *const options[] = {"buffer", "capacity", "batch"};
     bq_text_add(page, "<section id=\"finding\"><h2>Finding</h2>\n");
     tell_result(study, page);
     tell_bottleneck(study, page);
     tell_methods(study, page);
     for (bq_sweep_role role = 0; role < BQ_SWEEP_LAWS; role++) {
-        for (size_t i = 0; i < sizeof options / sizeof options[0]; i++) {
-            tell_sizes(study, &study->sweeps[role].outcome.table, options[i], page);
-        }
+        bq_page_thresholds(&study->sweeps[role].outcome.table, study->metric, page);
     }
     for (size_t i = 0; i < study->base.diag.note_count; i++) {
         bq_text_add(page, "<p class=\"quiet\">Note: ");

@@ -124,7 +124,7 @@ static bq_status add_histogram(const bq_study *study, bq_chart *chart, bq_text *
     }
     bq_text_add(page, chart->series_count > 1 ? " The lines are predicted densities.</p>\n"
                                               : " No method predicts their density here.</p>\n");
-    bq_page_chart(chart, page);
+    bq_page_chart(chart, BQ_CHART_WIDE, page);
     return BQ_OK;
 }
 

@@ -39,7 +39,7 @@ void bq_page_bounds(const bq_study *study, bq_text *page) {
                       "(<code>nbue-lower</code>) among laws that are new better than used in "
                       "expectation; Pareto and log-normal laws are not, and can fall below it."
                       "</p>\n");
-    bq_page_chart(&chart, page);
+    bq_page_chart(&chart, BQ_CHART_WIDE, page);
     bq_text_add(page, "</section>\n");
     bq_arena_free(&chart.arena);
 }
@@ -68,7 +68,7 @@ void bq_page_critical_cycle(const bq_study *study, bq_text *page) {
                    "<section id=\"cycle\"><h2>Critical cycle</h2>\n<p>Each of these operations "
                    "waits for the one before it, and the first for the last. With every time at "
                    "its mean, a lap takes %.6g and advances the stream by %.6g data set%s, so the "
-                   "period is <b>%.6g</b>. Only speeding up one of them can shorten it.</p>\n"
+                   "period is <b>%.6g</b>. To shorten it, speed up one of them.</p>\n"
                    "<div class=\"scroll\"><table><thead><tr><th>stage</th><th>operation</th>"
                    "<th class=\"n\">data set</th><th class=\"n\">time</th></tr></thead><tbody>\n",
                    cycle->time, cycle->data_sets, cycle->data_sets == 1 ? "" : "s", cycle->period);

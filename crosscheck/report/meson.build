@@ -15,5 +15,6 @@ library_sources += files(
   'results.c',
   'scale.c',
   'study.c',
+  'thresholds.c',
   'time_split.c',
 )

@@ -16,14 +16,17 @@ const char bq_page_style[] =
     "font:16px/1.5 system-ui,Helvetica,Arial,sans-serif;overflow-wrap:break-word}\n"
     "h1{font-size:1.6rem;line-height:1.25;margin:0 0 .25rem}\n"
     "h2{font-size:1.2rem;margin:2.2rem 0 .5rem;padding-top:1rem;border-top:1px solid #ddd}\n"
-    "p,li,figcaption{max-width:46rem}p{margin:.5rem 0}\n"
+    "p,li,figcaption{max-width:46rem}p{margin:.5rem 0}figcaption{margin-top:.4rem}\n"
     ".quiet,figcaption{color:#595959;font-size:.9rem}\n"
     "#finding{margin-top:1rem;padding:.6rem 1rem;background:#f2f7fb;border-left:4px solid "
     "#0072b2}\n"
-    "#finding h2{margin:.3rem 0;padding:0;border:0}#finding p{max-width:none}\n"
+    "#finding h2{margin:.3rem 0;padding:0;border:0}#finding p{max-width:none}#finding "
+    "code{white-space:nowrap}\n"
     ".missing{padding:.5rem .75rem;background:#fdf3e1;border-left:4px solid #e69f00}\n"
     "figure{margin:1rem 0}svg{display:block}.chart{max-width:100%;height:auto}\n"
     ".drawing{overflow:auto}.drawing svg{height:auto}\n"
+    ".drawing polygon[stroke-width='0.5']{stroke:none}\n"
+    ".pair{display:flex;flex-wrap:wrap;column-gap:24px}.pair figure{max-width:min(468px,100%)}\n"
     ".narrow{display:none}\n"
     "@media(max-width:600px){.wide{display:none}.narrow{display:block}"
     ".split{--name:6rem!important}}\n"
@@ -54,9 +57,9 @@ void bq_page_name(const char *name, bq_text *page) {
     bq_text_add(page, "</bdi></b>");
 }
 
-void bq_page_chart(const bq_chart *chart, bq_text *page) {
+void bq_page_chart(const bq_chart *chart, unsigned width, bq_text *page) {
     bq_text_add(page, "<figure><div class=\"wide\">");
-    bq_chart_write(chart, BQ_CHART_WIDE, page);
+    bq_chart_write(chart, width, page);
     bq_text_add(page, "</div><div class=\"narrow\">");
     bq_chart_write(chart, BQ_CHART_NARROW, page);
     bq_text_printf(page, "</div><figcaption>%c", toupper((unsigned char)chart->title[0]));

@@ -15,8 +15,12 @@ bq_status bq_page_histogram(const bq_study *study, bq_text *page, bq_diag *diag)
 void bq_page_bounds(const bq_study *study, bq_text *page);
 void bq_page_critical_cycle(const bq_study *study, bq_text *page);
 
-/* The chart, once for wide screens and once for narrow ones, with its title as the caption. */
-void bq_page_chart(const bq_chart *chart, bq_text *page);
+/* For a sweep over buffers or batches: from what size each method's error is under 1 %. */
+void bq_page_thresholds(const bq_table *sweep, const char *metric, bq_text *page);
+
+/* The chart, once `width` pixels wide and once for narrow screens, with its title as the caption.
+ */
+void bq_page_chart(const bq_chart *chart, unsigned width, bq_text *page);
 
 typedef enum {
     BQ_ROWS_ALL,

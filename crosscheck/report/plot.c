@@ -211,13 +211,18 @@ static void add_labels(const plot *job, bq_plot_kind kind) {
         job->x_column == SIZE_MAX ? "scenario" : job->sweep->columns[job->x_column];
     bq_text text = {0};
     bq_text_printf(&text, "%s%s", kind == BQ_PLOT_ERRORS ? "error in " : "", job->metric);
+    for (size_t i = 0; i < text.length; i++) {
+        if (text.bytes[i] == '_') {
+            text.bytes[i] = ' ';
+        }
+    }
     if (strcmp(job->node, "*") != 0) {
         bq_text_printf(&text, " at %s", job->node);
     }
     bq_text_add(&text, kind == BQ_PLOT_ERRORS ? " (%)" : "");
     chart->y_label = bq_chart_keep(chart, &text);
     chart->x_label = job->numeric ? describe_option(option) : option;
-    bq_text_printf(&text, "%s against %s, with 95 %% intervals", chart->y_label, option);
+    bq_text_printf(&text, "%s by %s, with 95 %% intervals", chart->y_label, option);
     chart->title = bq_chart_keep(chart, &text);
     if (kind == BQ_PLOT_ERRORS) {
         chart->band_name = "within 1 %";

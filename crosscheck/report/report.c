@@ -57,7 +57,7 @@ static bq_status add_plot(bq_study_run *run, bq_plot_kind kind, bq_text *page, b
     bq_chart chart = {0};
     const bq_status status = bq_sweep_chart(&run->outcome.table, kind, &chart, &run->diag);
     if (status == BQ_OK && chart.series_count > 0) {
-        bq_page_chart(&chart, page);
+        bq_page_chart(&chart, BQ_CHART_HALF, page);
     }
     bq_arena_free(&chart.arena);
     return status == BQ_OK ? BQ_OK : BQ_FAIL(diag, status, "%s", run->diag.error);
@@ -85,9 +85,10 @@ static bq_status add_sweep(bq_study *study, bq_sweep_role role, bq_text *page, b
                        "of one; the notes below say why.</p>\n",
                        run->outcome.unanswered_points);
     }
+    bq_text_add(page, "<div class=\"pair\">");
     BQ_TRY(add_plot(run, BQ_PLOT_ERRORS, page, diag));
     BQ_TRY(add_plot(run, BQ_PLOT_VALUES, page, diag));
-    bq_text_add(page, "<details><summary>The table</summary>\n");
+    bq_text_add(page, "</div><details><summary>The table</summary>\n");
     bq_page_table(&run->outcome.table, BQ_ROWS_ALL, page);
     bq_text_add(page, "</details>\n");
     bq_page_notes(&run->diag, page);

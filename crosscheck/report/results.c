@@ -54,6 +54,10 @@ size_t bq_swept_column_count(const bq_table *table) {
     return node == SIZE_MAX ? 0 : node;
 }
 
+double bq_result_worst_error(const bq_result *row) {
+    return fmax(fabs(row->error), fmax(fabs(row->error_low), fabs(row->error_high)));
+}
+
 bool bq_verdict_is_failure(const char *verdict) {
     return strcmp(verdict, "disagrees") == 0 || strcmp(verdict, "violated") == 0 ||
            strcmp(verdict, "outside") == 0;

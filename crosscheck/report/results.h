@@ -26,6 +26,9 @@ bool bq_result_is(const bq_result *row, const char *node, const char *metric);
 /* The first row of that node and metric; if there is none, one with everything missing. */
 bq_result bq_result_find(const bq_table *table, const char *node, const char *metric);
 
+/* The largest absolute error that the interval allows. */
+double bq_result_worst_error(const bq_result *row);
+
 bool bq_verdict_is_failure(const char *verdict);
 
 /* The columns before `node`. */

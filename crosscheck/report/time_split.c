@@ -69,7 +69,10 @@ bq_status bq_page_time_split(const bq_study *study, bq_text *page, bq_diag *diag
                             "Under Overlap it is that of the busiest of its three activities: "
                             "receiving, computing and sending.</p>\n"
                           : "<p>A blocked server holds a finished job for which the next node has "
-                            "no room. Nodes with infinite servers are left out.</p>\n");
+                            "no room.</p>\n");
+    if (count < bq_study_unit_count(study)) {
+        bq_text_add(page, "<p class=\"quiet\">Nodes with infinite servers are left out.</p>\n");
+    }
     bq_page_split_key(study, page);
     if (count <= ALL_SHOWN_UP_TO) {
         add_bars(study, units, count, page);
