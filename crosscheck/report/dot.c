@@ -188,7 +188,8 @@ static void add_mapping(const writer *to) {
     const bq_mapping *mapping = &to->study->scenario.mapping;
     for (uint32_t s = 0; s < mapping->stage_count; s++) {
         const bq_stage *stage = &mapping->stages[s];
-        bq_text_printf(to->dot, "subgraph cluster%u {color=\"#cccccc\"; label=\"", s);
+        bq_text_printf(to->dot, "subgraph cluster%u {id=%s_stage%u; color=\"#cccccc\"; label=\"", s,
+                       to->style->id, s);
         bq_dot_add_brief(to->dot, stage->name, NAME_LENGTH);
         bq_text_add(to->dot, "\";\n");
         for (uint32_t p = stage->first_processor;
