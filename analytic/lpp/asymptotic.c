@@ -67,6 +67,31 @@ static void note_steady_bottleneck(const bq_pipeline *pipeline, const bq_limit *
     }
 }
 
+static void note_small_size(const bq_pipeline *pipeline, const bq_limit *limit, bq_diag *diag) {
+    if (limit->tracy_widom && limit->scale > 0 &&
+        fmin(pipeline->jobs, bq_pipeline_stage_count(pipeline)) < 40) {
+        bq_note(diag,
+                "asymptotic is a limit for many stages and many jobs. With under 40 of either, "
+                "its variance can be off by more than a tenth: use random-matrix for "
+                "exponential stages, or simulate");
+    }
+}
+
+/* The conjecture matches deviations only, and a maximum over paths feels the whole tail. */
+static void note_other_laws(const bq_network *network, const bq_limit *limit, bq_diag *diag) {
+    if (!limit->tracy_widom || limit->scale == 0) {
+        return;
+    }
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        if (network->nodes[i].law.mean > 0 && !bq_law_is_exponential(&network->nodes[i].law)) {
+            bq_note(diag, "asymptotic rests on a conjecture for laws other than exponential. Its "
+                          "mean is usually within a few percent, but its variance can be off "
+                          "severalfold: simulate for that and for the quantiles");
+            return;
+        }
+    }
+}
+
 static void explain(const bq_pipeline *pipeline, const bq_limit *limit, bq_text *text) {
     bq_text_printf(text,
                    "Jobs: %.0f. Stages: %.0f, with the largest mean, %.10g, at %.0f of them.\n",
@@ -115,7 +140,11 @@ static bq_status solve(const bq_problem *problem, bq_predictions *predictions, b
     const bq_stage_group *slowest = &pipeline.groups[0];
     note_threshold(&limit, bq_brief(problem->scenario->network.nodes[slowest->node].name).text,
                    slowest->mean, diag);
-    note_steady_bottleneck(&pipeline, &limit, diag);
+    if ((problem->metrics & ~BQ_METRIC(BQ_BATCH_LATENCY)) != 0) {
+        note_steady_bottleneck(&pipeline, &limit, diag);
+        note_small_size(&pipeline, &limit, diag);
+        note_other_laws(&problem->scenario->network, &limit, diag);
+    }
     if (problem->explanation != NULL) {
         explain(&pipeline, &limit, problem->explanation);
     }

@@ -11,13 +11,14 @@
 typedef struct {
     double stays;    /* of one job, over the stages */
     double absorbed; /* jobs whose time the stages account for: sum (deviation / gap)^2 */
-    double shift;    /* the stages' constants, weighted by those jobs */
-    double bend;     /* half the second derivative of `stays` in the pace, times pace^4 / unit^3 */
+    double shift;    /* the stages' constants, averaged over those jobs */
+    double scale;    /* of the Tracy-Widom law */
 } passage;
 
-/* `unit` keeps the cubes in range. */
-static passage pass_at(const bq_pipeline *pipeline, double slack, double unit) {
+/* The scale's cube is (pace - shift)^4 times half the second derivative of `stays` in the pace. */
+static passage pass_at(const bq_pipeline *pipeline, double slack) {
     passage sums = {0};
+    double bend = 0;
     for (size_t i = 0; i < pipeline->group_count; i++) {
         const bq_stage_group *group = &pipeline->groups[i];
         sums.stays += group->count * group->mean;
@@ -28,31 +29,33 @@ static passage pass_at(const bq_pipeline *pipeline, double slack, double unit) {
             sums.stays += group->count * group->deviation * ratio;
             sums.absorbed += jobs;
             sums.shift += jobs * (group->mean - group->deviation);
-            sums.bend += jobs * (1 + ratio) * pow((group->deviation + gap) / unit, 3);
+            bend += jobs / gap;
         }
     }
+    if (sums.absorbed == 0) {
+        sums.shift = pipeline->groups[0].mean;
+        return sums;
+    }
+    sums.shift /= sums.absorbed;
+    sums.scale = cbrt(pow(pipeline->groups[0].mean + slack - sums.shift, 4) * bend);
     return sums;
 }
 
 /* Theorem 6.2a. A path has one cell less than stages plus jobs, so one constant comes off. */
 static void take_tracy_widom(const bq_pipeline *pipeline, bq_limit *limit) {
     const double slack = bq_pipeline_slack(pipeline);
-    const double pace = pipeline->groups[0].mean + slack;
-    const passage sums = pass_at(pipeline, slack, pace);
-    const double idle_shift = fmax(pipeline->jobs - sums.absorbed, 0) * pipeline->groups[0].mean;
+    const passage sums = pass_at(pipeline, slack);
     limit->tracy_widom = true;
-    limit->location =
-        pipeline->jobs * pace + sums.stays - (sums.shift + idle_shift) / pipeline->jobs;
-    limit->scale = pace * cbrt(sums.bend);
+    limit->location = pipeline->jobs * (pipeline->groups[0].mean + slack) + sums.stays - sums.shift;
+    limit->scale = sums.scale;
 }
 
 /* Theorem 6.2b, for any number of slowest stages: they share the jobs that the others leave. */
 static void take_gaussian(const bq_pipeline *pipeline, size_t ties, bq_limit *limit) {
     const double slowest = pipeline->groups[0].mean;
     const bq_pipeline others = bq_pipeline_from(pipeline, ties);
-    const passage sums = others.group_count == 0
-                             ? (passage){0}
-                             : pass_at(&others, slowest - others.groups[0].mean, slowest);
+    const passage sums =
+        others.group_count == 0 ? (passage){0} : pass_at(&others, slowest - others.groups[0].mean);
     double spread = 0;
     for (size_t i = 0; i < ties; i++) {
         spread += pipeline->groups[i].count * pow(pipeline->groups[i].deviation / slowest, 2);
@@ -67,14 +70,13 @@ static void take_gaussian(const bq_pipeline *pipeline, size_t ties, bq_limit *li
 static void place_threshold(const bq_pipeline *others, double slowest, bq_limit *limit) {
     const double slack = bq_pipeline_slack(others);
     const double threshold = others->groups[0].mean + slack;
-    const passage sums = pass_at(others, slack, threshold);
+    const passage sums = pass_at(others, slack);
     limit->threshold = threshold;
     limit->regime = slowest > threshold ? BQ_ABOVE_THRESHOLD : BQ_BELOW_THRESHOLD;
     limit->distance = INFINITY;
     if (sums.absorbed > 0) {
-        const double shift = sums.shift / sums.absorbed;
-        const double scale = threshold * cbrt(sums.bend);
-        limit->distance = scale / (threshold - shift) - scale / (slowest - shift);
+        limit->distance =
+            sums.scale / (threshold - sums.shift) - sums.scale / (slowest - sums.shift);
     }
 }
 

@@ -169,16 +169,17 @@ static bq_status note_saturation(study *work, bq_diag *diag) {
     double share = 0;
     BQ_TRY(bq_trials_gain_left(&work->trials, &share, diag));
     const uint64_t cores = bq_race_enough_cores(race);
-    const bool one = race->bottleneck_count == 1;
-    bq_note(diag,
-            "past %" PRIu64 " core%s, more for the %s buy nothing to first order, and at most "
-            "%.2g %% in all: %s %s %.6g",
-            cores, cores == 1 ? "" : "s", one ? "slowest stage" : "bottlenecks", 100 * share,
-            race->all_reach ? (one ? "it is then" : "they are then") : "racing cannot take",
-            race->all_reach ? "below the threshold"
-            : one           ? "its law down to the threshold"
-                            : "all their laws down to the threshold",
-            race->threshold);
+    if (race->all_reach) {
+        bq_note(diag,
+                "past %" PRIu64 " core%s no bottleneck is above the threshold %.6g, and more for "
+                "the same stages buy nothing to first order (at most %.2g %% in all)",
+                cores, cores == 1 ? "" : "s", race->threshold, 100 * share);
+    } else {
+        bq_note(diag,
+                "past %" PRIu64 " core%s, more for the bottlenecks buy at most %.2g %% in all: "
+                "racing cannot take them all down to the threshold %.6g",
+                cores, cores == 1 ? "" : "s", 100 * share, race->threshold);
+    }
     bq_fit fit = {0};
     if (!bq_pipeline_accepts_unblocked(race->scenario, &fit)) {
         bq_note(diag,
@@ -197,11 +198,15 @@ static bq_status deliver(study *work, bq_outcome *outcome, bq_diag *diag) {
             work->race.bottleneck_count + work->spare, bq_strategy_name(work->chosen),
             bq_brief(bq_text_string(&copies)).text, bq_trials_latency(&work->trials, best),
             bq_trials_latency(&work->trials, work->untouched));
+    bq_text_printf(&outcome->scenario, "# The laws and means are those of racing copies: %s\n",
+                   bq_brief(bq_text_string(&copies)).text);
     const bq_status status = bq_text_status(&copies, diag);
     bq_text_free(&copies);
     BQ_TRY(status);
     if (unused > 0) {
-        bq_note(diag, "it leaves %zu unused: racing does not shorten a constant time", unused);
+        bq_note(diag,
+                "cores left unused: %zu, since more racing would not shorten those stages' times",
+                unused);
     }
     BQ_TRY(bq_trials_apply(&work->trials, best->copies, diag));
     bq_scenario_write(&work->trials.scenario, &outcome->scenario);

@@ -61,6 +61,7 @@ START_TEST(balanced_stages_give_the_papers_theory_columns) {
     ASSERT_CLOSE(answer.variance, table_one[_i][2], 1e-5);
     ck_assert_int_eq(answer.claim, BQ_APPROXIMATE);
     ck_assert(says(&answer, "balanced"));
+    ck_assert(says(&answer, "under 40") == (size < 40));
 }
 
 START_TEST(above_the_threshold_the_law_is_normal) {
@@ -118,6 +119,7 @@ START_TEST(another_law_is_a_shifted_exponential) {
     ASSERT_CLOSE(shifted.mean, plain.mean + 89, 1e-12);
     ASSERT_CLOSE(shifted.variance, plain.variance, 1e-12);
     ASSERT_CLOSE(shifted.quantiles[2], plain.quantiles[2] + 89, 1e-12);
+    ck_assert(says(&shifted, "conjecture") == (_i == 0) && !says(&plain, "conjecture"));
 }
 
 START_TEST(it_owns_up_to_a_steady_bottleneck) {
