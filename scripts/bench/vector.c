@@ -9,9 +9,9 @@
 #include <string.h>
 
 enum {
-    TURNS = 9,
-    BASELINE_DRAWS = 2000000,
-    VECTOR_DRAWS = 64000000,
+    TURNS = 21,
+    BASELINE_DRAWS = 1000000,
+    VECTOR_DRAWS = 32000000,
     MOST_STAGES = 1000,
     MOST_PROCESSORS = 64,
     CALL_SIZE = 512,

@@ -11,7 +11,6 @@ enum {
     FEWEST_BATCHES = 16,
     BATCHES_FOR_A_MEAN = 128,
     BATCHES_FOR_A_SPREAD = 2048, /* 20 of them beyond the 99th percentile */
-    BATCHES_TO_TRUST_A_VARIANCE = 100,
 };
 
 /* The default caps, a few seconds' worth, and how far the fewest batches may go beyond them. */
@@ -170,17 +169,26 @@ static bq_status run_to_precision(study *run, bq_diag *diag) {
     }
 }
 
-static bq_status run_budget(study *run, bq_diag *diag) {
-    const bq_sim_options *options = run->options;
-    if (options->replications != 0) {
-        BQ_TRY(run_until(run, (double)options->replications, diag));
-    } else {
-        for (double share = 0.125; share <= 1; share *= 8) {
-            const double each = bq_batch_sampler_events_each(&run->sampler);
-            BQ_TRY(run_until(run, fmax(2, floor(share * (double)options->events / each)), diag));
-        }
+static double budgeted_batches(const study *run) {
+    if (run->options->replications != 0) {
+        return (double)run->options->replications;
     }
+    return fmax(2,
+                floor((double)run->options->events / bq_batch_sampler_events_each(&run->sampler)));
+}
+
+static bq_status run_budget(study *run, bq_diag *diag) {
+    if (run->sampler.chain.stages == NULL) { /* to learn what a batch costs */
+        BQ_TRY(run_until(run, fmin(ceil(budgeted_batches(run) / 8), BATCHES_FOR_A_MEAN), diag));
+    }
+    BQ_TRY(run_until(run, budgeted_batches(run), diag));
     summarize(run);
+    if (run->options->replications == 0 && run->sampler.drawn == 2 &&
+        run->sampler.meter.events > run->options->events) {
+        bq_note(diag,
+                "an interval needs two batches, which take %" PRIu64 " events, more than asked",
+                (uint64_t)run->sampler.meter.events);
+    }
     return BQ_OK;
 }
 
@@ -201,17 +209,18 @@ static bq_status run_deterministic(study *run, bool budgeted, bq_diag *diag) {
 }
 
 static bool doubt_variance(const study *run, bq_diag *diag) {
+    const double needed = 50 * fmax(4, bq_moments_kurtosis(&run->moments));
     if (run->tails.infinite_variance) {
         bq_note(diag, "the true batch_variance is infinite, and that of the sample grows with the "
                       "run; the quantiles describe the spread soundly");
     } else if (run->tails.infinite_kurtosis) {
         bq_note(diag, "a law has an infinite fourth moment (a Pareto shape of 4 or less), so the "
                       "interval of batch_variance may be too narrow; prefer the quantiles");
-    } else if (run->moments.count < BATCHES_TO_TRUST_A_VARIANCE) {
+    } else if (run->moments.count < needed) {
         bq_note(diag,
-                "with fewer than %d batches the interval of batch_variance may be too narrow; "
+                "with fewer than %.0f batches the interval of batch_variance may be too narrow; "
                 "simulate more",
-                BATCHES_TO_TRUST_A_VARIANCE);
+                needed);
     } else {
         return false;
     }

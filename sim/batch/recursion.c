@@ -2,7 +2,6 @@
 #include "sim/random/vector.h"
 
 #define PARTS (BQ_LOCKSTEP / BQ_DOUBLE_LANES)
-#define EACH_PART(part) BQ_UNROLL for (size_t part = 0; (part) < PARTS; (part)++)
 
 BQ_INLINE bq_doubles *parts_of(bq_clock *clock) {
     return (bq_doubles *)clock->lane;
@@ -12,14 +11,14 @@ BQ_INLINE bq_doubles *parts_of(bq_clock *clock) {
 BQ_INLINE void serve(bq_doubles *job, bq_clock *server_free, bq_duration service,
                      bq_supply *supply) {
     const float *times = bq_supply_take(supply, service.shape);
-    EACH_PART(part) {
+    BQ_EACH(part, PARTS) {
         job[part] = bq_doubles_max(job[part], parts_of(server_free)[part]) +
                     bq_doubles_widen(times + part * BQ_DOUBLE_LANES) * service.mean;
     }
 }
 
 BQ_INLINE void copy(bq_doubles *to, const bq_doubles *from) {
-    EACH_PART(part) {
+    BQ_EACH(part, PARTS) {
         to[part] = from[part];
     }
 }
@@ -43,7 +42,7 @@ BQ_INLINE void pass_with_blocking(const bq_chain *chain, bq_chain_state *state, 
         bq_clock *next_ring = ring + stage->depth;
         serve(job, (place == 0 ? next_ring : ring + place) - 1, stage->service, &state->supply);
         if (stage + 1 < end && stage[1].can_fill) {
-            EACH_PART(part) {
+            BQ_EACH(part, PARTS) {
                 job[part] = bq_doubles_max(job[part], parts_of(next_ring + oldest[1])[part]);
             }
         }

@@ -5,14 +5,12 @@
 
 #include <stdlib.h>
 
-#pragma weak bq_event_batches
-
 enum {
     STREAM_GROUP = 0xba7c4,
     WAVE_TASKS = 128,
     MOST_TASK_SIZE = 4096,
     RECURSION_TASK_EVENTS = 1 << 19,
-    ENGINE_TASK_EVENTS = 1 << 13,
+    ENGINE_TASK_EVENTS = 1 << 15,
 };
 
 typedef struct {
@@ -63,9 +61,6 @@ bq_status bq_batch_sampler_open(bq_batch_sampler *sampler, const bq_scenario *sc
         (options->engine != BQ_ENGINE_EVENT &&
          !bq_chain_plan(&sampler->chain, scenario, &sampler->shapes, durations, &sampler->arena))) {
         return BQ_OUT_OF_MEMORY(diag);
-    }
-    if (sampler->chain.stages == NULL && bq_event_batches == NULL) {
-        return BQ_FAIL(diag, BQ_NO_ANSWER, "there is no event engine for this batch");
     }
     size_tasks(sampler);
     return BQ_OK;

@@ -6,29 +6,28 @@
 /* A resource is PARTS registers: its running clock and then its fresh one. */
 #define HALF (BQ_LOCKSTEP / BQ_DOUBLE_LANES)
 #define PARTS (2 * HALF)
-#define EACH_PART(part) BQ_UNROLL for (size_t part = 0; (part) < PARTS; (part)++)
 
 BQ_INLINE void begin_at(bq_doubles *now, const bq_resource *resource) {
-    EACH_PART(part) {
+    BQ_EACH(part, PARTS) {
         now[part] = ((const bq_doubles *)resource)[part];
     }
 }
 
 BQ_INLINE void wait_for(bq_doubles *now, const bq_resource *resource) {
-    EACH_PART(part) {
+    BQ_EACH(part, PARTS) {
         now[part] = bq_doubles_max(now[part], ((const bq_doubles *)resource)[part]);
     }
 }
 
 BQ_INLINE void release(const bq_doubles *now, bq_resource *resource) {
-    EACH_PART(part) {
+    BQ_EACH(part, PARTS) {
         ((bq_doubles *)resource)[part] = now[part];
     }
 }
 
 BQ_INLINE void spend(bq_doubles *now, bq_duration duration, bq_supply *supply) {
     const float *times = bq_supply_take(supply, duration.shape);
-    BQ_UNROLL for (size_t part = 0; part < HALF; part++) {
+    BQ_EACH(part, HALF) {
         const bq_doubles time = bq_doubles_widen(times + part * BQ_DOUBLE_LANES) * duration.mean;
         now[part] += time;
         now[HALF + part] += time;

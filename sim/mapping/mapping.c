@@ -12,12 +12,16 @@ enum {
     FIRST_REPLICATIONS = 2 * BQ_LOCKSTEP,
     FIRST_FIRINGS = 1 << 20,
     FIRST_TURNS = 256, /* of each processor, in each replication */
-    MOST_GROWTH = 8,
+    MOST_GROWTH = 12,
 };
 
-static const double default_cap = 3e9; /* a few seconds' worth */
+static const double default_cap = 5e9; /* a few seconds' worth */
 static const double most_regime_firings = 1e8;
-static const double negligible_bias = 0.15; /* of the half-width that was asked for */
+
+/* Shares of the half-width that was asked for. */
+static const double aim = 0.92;
+static const double negligible_bias = 0.15;
+
 static const double widest_sound_interval = 0.2;
 
 typedef struct {
@@ -28,6 +32,8 @@ typedef struct {
     bq_trial trial;
     bq_estimate estimates[METRIC_COUNT];
     double bias_shares[METRIC_COUNT]; /* of each half-width */
+    double earlier_length;            /* of the trial before this one, with its bias; 0 if none */
+    double earlier_bias;
 } study;
 
 /* An interval that covers at least 95 % whatever the bias is within its bound. A small bias acts
@@ -72,16 +78,20 @@ static double first_length(const study *run) {
     return fmax(turns * workflow->widest, FIRST_FIRINGS / (FIRST_REPLICATIONS * workflow->firings));
 }
 
-/* A large budget is shared among more replications, for threads, as they also grow longer. */
+/* For a budget of so many turns of each processor. A small one goes to a few replications that have
+ * time to settle. A large one goes to more, for threads, which also grow longer. */
+static double replications_for(double turns) {
+    const double groups = fmax(1, floor(sqrt(turns) / 2048));
+    return fmin(BQ_LOCKSTEP * groups, fmax(4, floor(turns / FIRST_TURNS)));
+}
+
 static bq_status run_budget(study *run, bq_diag *diag) {
     const bq_sim_options *options = run->options;
     const double data_sets =
         ((double)options->events - (double)run->meter.events) / run->workflow.firings;
     double count = (double)options->replications;
     if (count == 0) {
-        const double groups = floor(sqrt(data_sets / run->workflow.widest) / 2048);
-        count = fmin(BQ_LOCKSTEP * fmax(1, groups),
-                     fmax(2, floor(data_sets / bq_trial_shortest(&run->workflow))));
+        count = replications_for(fmax(0, data_sets) / run->workflow.widest);
     }
     bq_trial_restart(&run->trial, options->events != 0 ? data_sets / count : 8 * first_length(run));
     BQ_TRY(replicate(run, count));
@@ -103,27 +113,40 @@ static size_t least_precise(const study *run) {
     return worst;
 }
 
-/* Plans the next step, and returns its replications; 0 at the cap. Noise calls for more
- * replications. Bias calls for a new start with longer ones. */
-static double plan_step(study *run, double imprecision, double bias_share, double firings_left) {
-    const double growth = 1.15 * imprecision * imprecision;
-    if (imprecision * bias_share <= negligible_bias) {
-        const double done = (double)run->trial.replications;
-        const double groups = ceil(done * (fmin(growth, 2 * MOST_GROWTH) - 1) / BQ_LOCKSTEP);
-        run->meter.expected =
-            (double)run->meter.events + fmin(firings_left, done * (growth - 1) * firings_each(run));
-        return fmax(0, fmin(BQ_LOCKSTEP * groups, floor(firings_left / firings_each(run))));
-    }
+/* The next steps return how many replications to run, or 0 at the cap. Their `noise` and `bias` are
+ * shares of the half-width that was asked for. */
+
+static double add_replications(study *run, double noise, double bias, double firings_left) {
+    const double more = (double)run->trial.replications * (pow((noise + bias) / aim, 2) - 1);
+    const double count = fmin(more, (double)run->trial.replications * MOST_GROWTH);
+    run->meter.expected = (double)run->meter.events + fmin(firings_left, more * firings_each(run));
+    return fmax(
+        0, fmin(BQ_LOCKSTEP * ceil(count / BQ_LOCKSTEP), floor(firings_left / firings_each(run))));
+}
+
+/* Bias falls as a power of the length between -1 and -1/2, which the last two trials tell. */
+static double lengthen(study *run, double noise, double bias, double firings_left) {
     const double length = run->trial.warm_up + run->trial.window;
-    const double per_data_set = FIRST_REPLICATIONS * run->workflow.firings;
-    const double wanted = fmin(length * fmax(2, growth), firings_left / per_data_set);
-    if (wanted * FIRST_REPLICATIONS < 1.5 * length * (double)run->trial.replications &&
-        wanted < 2 * length) {
+    const double power =
+        run->earlier_length == 0
+            ? 1
+            : fmax(0.5, fmin(1, log(run->earlier_bias / bias) / log(length / run->earlier_length)));
+    const double pooled = (double)run->trial.replications / FIRST_REPLICATIONS;
+    const double firings = FIRST_REPLICATIONS * firings_each(run);
+    const double most = firings_left / firings;
+    double growth = 1.5;
+    while (growth < most && noise * sqrt(pooled / growth) + bias / pow(growth, power) > aim) {
+        growth *= 1.05;
+    }
+    if (most < 1.5 || (growth > most && most < pooled && noise > bias)) {
         return 0;
     }
-    run->meter.expected = (double)run->meter.events + wanted * per_data_set;
+    growth = growth > most / 3 ? most : growth; /* if it fell short, there could be no other try */
+    run->meter.expected = (double)run->meter.events + growth * firings;
+    run->earlier_length = length;
+    run->earlier_bias = bias;
     bq_trial_restart(&run->trial,
-                     wanted > 4 * MOST_GROWTH * length ? MOST_GROWTH * length : wanted);
+                     length * (growth > MOST_GROWTH ? fmin(MOST_GROWTH, growth / 6) : growth));
     return FIRST_REPLICATIONS;
 }
 
@@ -141,8 +164,10 @@ static bq_status run_to_precision(study *run, bq_diag *diag) {
         if (!(imprecision > 1)) {
             return BQ_OK;
         }
-        count =
-            plan_step(run, imprecision, run->bias_shares[worst], cap - (double)run->meter.events);
+        const double bias = imprecision * run->bias_shares[worst];
+        const double left = cap - (double)run->meter.events;
+        count = bias <= negligible_bias ? add_replications(run, imprecision - bias, bias, left)
+                                        : lengthen(run, imprecision - bias, bias, left);
         if (count == 0) {
             bq_note_cap(&run->estimates[worst], options, run->meter.events, diag);
             return BQ_OK;
@@ -168,8 +193,9 @@ static void add_doubts(study *run, bq_diag *diag) {
             bq_note(diag, "the run is too short for the pipeline to settle, so its intervals are "
                           "rough; simulate more events");
         } else if (run->bias_shares[i] > 0.5 && bq_imprecision(estimate, run->options) > 1) {
-            bq_note(diag, "the rate converges slowly, as it does when parts of a mapping allow the "
-                          "same rate or nearly; the interval includes the bias that is left");
+            bq_note(diag,
+                    "the rate has not fully settled, and settles slowly if parts of the mapping "
+                    "allow the same rate; the interval includes the bias that is left");
         }
     }
 }

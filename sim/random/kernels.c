@@ -3,10 +3,10 @@
 #include "sim/random/vector.h"
 
 /* Registers worked on side by side, to hide the latency of a polynomial. A step covers at most
- * half a block. */
-#define WAYS ((size_t)(BQ_VECTOR_BYTES == 64 ? 2 : 4))
+ * a block. */
+#define WAYS ((size_t)(BQ_VECTOR_BYTES == 64 ? 4 : 8))
 #define STEP (WAYS * BQ_FLOAT_LANES)
-#define EACH_WAY(way) BQ_UNROLL for (size_t way = 0; (way) < WAYS; (way)++)
+#define EACH_WAY(way) BQ_EACH(way, WAYS)
 #define LENGTH(array) (sizeof(array) / sizeof *(array))
 
 /* Least-squares fits, lowest power first. Each coefficient was rounded to a float before the later
@@ -29,13 +29,14 @@ enum {
     SQRT_HALF_BITS = 0x3f3504f3
 };
 
-BQ_INLINE void evaluate(const float *series, size_t length, const bq_floats *x, bq_floats *sum) {
-    EACH_WAY(way) {
+BQ_INLINE void evaluate(const float *series, size_t length, const bq_floats *x, bq_floats *sum,
+                        size_t ways) {
+    BQ_EACH(way, ways) {
         sum[way] = bq_floats_all(series[length - 1]);
     }
-    BQ_UNROLL for (size_t power = length - 1; power > 0; power--) {
-        EACH_WAY(way) {
-            sum[way] = bq_floats_now(sum[way] * x[way] + series[power - 1]);
+    BQ_EACH(done, length - 1) {
+        BQ_EACH(way, ways) {
+            sum[way] = bq_floats_now(sum[way] * x[way] + series[length - 2 - done]);
         }
     }
 }
@@ -49,7 +50,7 @@ BQ_INLINE void take_log2(bq_floats *x, int32_t shift) {
         exponent[way] = bq_floats_from(offset >> MANTISSA_BITS);
         x[way] = (bq_floats)((offset & ((1 << MANTISSA_BITS) - 1)) + SQRT_HALF_BITS) - 1.0F;
     }
-    evaluate(log2_series, LENGTH(log2_series), x, sum);
+    evaluate(log2_series, LENGTH(log2_series), x, sum, WAYS);
     EACH_WAY(way) {
         x[way] = sum[way] * x[way] + exponent[way];
     }
@@ -69,11 +70,11 @@ static void bits(bq_stream *stream, uint32_t *out, size_t count) {
     const size_t generators = LENGTH(stream->state[0]);
     for (size_t first = 0; first < generators; first += BQ_DOUBLE_LANES) {
         bq_quads state[4];
-        BQ_UNROLL for (size_t word = 0; word < 4; word++) {
+        BQ_EACH(word, 4) {
             memcpy(&state[word], &stream->state[word][first], sizeof *state);
         }
         for (size_t block = 2 * first; block < count; block += BQ_VARIATE_BLOCK) {
-            BQ_UNROLL for (size_t at = 0; at < BQ_VARIATE_BLOCK; at += 2 * generators) {
+            BQ_EACH(round, BQ_VARIATE_BLOCK / (2 * generators)) {
                 const bq_quads result = rotate_left(state[0] + state[3], 23) + state[0];
                 const bq_quads shifted = state[1] << 17;
                 state[2] ^= state[0];
@@ -82,10 +83,10 @@ static void bits(bq_stream *stream, uint32_t *out, size_t count) {
                 state[0] ^= state[3];
                 state[2] ^= shifted;
                 state[3] = rotate_left(state[3], 45);
-                memcpy(out + block + at, &result, sizeof result);
+                memcpy(out + block + round * 2 * generators, &result, sizeof result);
             }
         }
-        BQ_UNROLL for (size_t word = 0; word < 4; word++) {
+        BQ_EACH(word, 4) {
             memcpy(&stream->state[word][first], &state[word], sizeof *state);
         }
     }
@@ -115,12 +116,12 @@ static bool exponential(const uint32_t *words, float scale, float *out, size_t c
 
 /* A word's sign and high bits give an angle in [-pi/2, pi/2], and its lowest bit the half-plane. */
 static void rotate(const uint32_t *words, float *values, size_t count) {
-    for (size_t at = 0; at < count / 2; at += STEP) {
-        bq_floats angle[WAYS];
-        bq_floats square[WAYS];
-        bq_floats series[WAYS];
-        bq_floats radius[WAYS];
-        EACH_WAY(way) {
+    for (size_t at = 0; at < count / 2; at += STEP / 2) {
+        bq_floats angle[WAYS / 2];
+        bq_floats square[WAYS / 2];
+        bq_floats series[WAYS / 2];
+        bq_floats radius[WAYS / 2];
+        BQ_EACH(way, WAYS / 2) {
             const size_t i = at + way * BQ_FLOAT_LANES;
             const bq_words word = bq_words_load(words + i);
             angle[way] = bq_floats_from((bq_ints)(word | 1)) * 0x1p-31F;
@@ -128,12 +129,12 @@ static void rotate(const uint32_t *words, float *values, size_t count) {
             radius[way] =
                 (bq_floats)((bq_words)bq_floats_sqrt(bq_floats_load(values + i)) ^ (word << 31));
         }
-        evaluate(cosine_series, LENGTH(cosine_series), square, series);
-        EACH_WAY(way) {
+        evaluate(cosine_series, LENGTH(cosine_series), square, series, WAYS / 2);
+        BQ_EACH(way, WAYS / 2) {
             bq_floats_store(values + at + way * BQ_FLOAT_LANES, series[way] * radius[way]);
         }
-        evaluate(sine_series, LENGTH(sine_series), square, series);
-        EACH_WAY(way) {
+        evaluate(sine_series, LENGTH(sine_series), square, series, WAYS / 2);
+        BQ_EACH(way, WAYS / 2) {
             bq_floats_store(values + count / 2 + at + way * BQ_FLOAT_LANES,
                             series[way] * angle[way] * radius[way]);
         }
@@ -168,7 +169,7 @@ static void power(float scale, float *values, size_t count) {
             exponent[way] = (bq_words)rounded << MANTISSA_BITS;
             fraction[way] = x - (rounded - rounder);
         }
-        evaluate(exp2_series, LENGTH(exp2_series), fraction, series);
+        evaluate(exp2_series, LENGTH(exp2_series), fraction, series, WAYS);
         EACH_WAY(way) {
             bq_floats_store(values + at + way * BQ_FLOAT_LANES,
                             (bq_floats)((bq_words)series[way] + exponent[way]) * scale);

@@ -36,6 +36,7 @@ typedef uint64_t bq_quads __attribute__((vector_size(BQ_VECTOR_BYTES)));
 
 /* Before a short loop over registers, so that they stay registers and their work interleaves. */
 #define BQ_UNROLL _Pragma("GCC unroll 16")
+#define BQ_EACH(index, count) BQ_UNROLL for (size_t index = 0; (index) < (count); (index)++)
 
 /* Has the value worked out at this point of the code. GCC would otherwise undo the interleaving of
  * independent chains, and leave the processor waiting on one chain at a time. */

@@ -1,0 +1,1 @@
+check_suites += {'mapping_simulator': files('../random/checks.c', 'test_mapping.c')}
