@@ -118,8 +118,8 @@ START_TEST(a_tie_narrows_like_the_square_root_and_says_so) {
     bq_scenario_free(&scenario);
 }
 
-/* The slower processor q starts ahead, since r's data sets wait for a long link. Its lead lasts for
- * some 1 / excess data sets, during which everything looks periodic at the wrong rate. */
+/* The slower processor q starts ahead, since r's data sets pass the slow t. Its lead lasts for
+ * about 1 / excess rounds, during which everything looks periodic at the wrong rate. */
 START_TEST(a_long_transient_is_not_taken_for_the_regime) {
     const double excess = pow(10, -2.0 * _i);
     bq_scenario scenario = scenario_from_text(
