@@ -13,7 +13,8 @@ bq_series *bq_chart_add_series(bq_chart *chart, const char *name, bq_series_kind
     if (points == NULL) {
         return NULL;
     }
-    chart->series[chart->series_count] = (bq_series){name, kind, style, points, 0};
+    chart->series[chart->series_count] =
+        (bq_series){name, kind, style, style, kind == BQ_CURVE ? style % 3 : 0, points, 0};
     return &chart->series[chart->series_count++];
 }
 

@@ -30,7 +30,9 @@ typedef enum {
 typedef struct {
     const char *name;
     bq_series_kind kind;
-    unsigned style;
+    unsigned style; /* its marker */
+    unsigned colour;
+    unsigned dashes;
     bq_chart_point *points; /* finite, in rising x */
     size_t count;
 } bq_series;
@@ -50,7 +52,8 @@ typedef struct {
     bq_arena arena; /* for its texts and points */
 } bq_chart;
 
-/* An empty series with room for `most` points. NULL if the chart is full or memory ran out. */
+/* An empty series, coloured by its style, with room for `most` points. NULL if the chart is full or
+ * memory ran out. */
 bq_series *bq_chart_add_series(bq_chart *chart, const char *name, bq_series_kind kind,
                                unsigned style, size_t most);
 

@@ -40,14 +40,13 @@ static const char *colour_of(unsigned style) {
 }
 
 static const char *dashes_of(const bq_series *series) {
-    static const char *const dashes[] = {"none", "6 3", "2 3"};
-    if (series->style == BQ_STYLE_SIMULATION) {
-        return dashes[0];
-    }
-    return dashes[series->kind == BQ_CURVE ? series->style % 3 : series->style / 7 % 3];
+    static const char *const dashes[] = {"none", "6 3", "2 3", "9 2 2 2", "12 4"};
+    return dashes[series->dashes % 5];
 }
 
-static void draw_marker(bq_text *svg, unsigned style, pixel at) {
+static void draw_marker(bq_text *svg, const bq_series *series, pixel at) {
+    const unsigned style = series->style;
+    const char *colour = colour_of(series->colour);
     static const char *const shapes[] = {"m-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0",
                                          "m0-5l5 8h-10z",
                                          "m0-5l5 5-5 5-5-5z",
@@ -58,14 +57,13 @@ static void draw_marker(bq_text *svg, unsigned style, pixel at) {
     if (style == BQ_STYLE_SIMULATION) {
         bq_text_printf(
             svg, "<path d=\"M%.1f %.1fm-4-4l8 8m0-8l-8 8\" stroke=\"%s\" stroke-width=\"1.8\"/>\n",
-            at.across, at.down, colour_of(style));
+            at.across, at.down, colour);
         return;
     }
     const bool hollow = style % 7 == 5 || style % 7 == 3;
     bq_text_printf(svg,
                    "<path d=\"M%.1f %.1f%s\" fill=\"%s\" stroke=\"%s\" stroke-width=\"1.4\"/>\n",
-                   at.across, at.down, shapes[style % 7], hollow ? "none" : colour_of(style),
-                   colour_of(style));
+                   at.across, at.down, shapes[style % 7], hollow ? "none" : colour, colour);
 }
 
 static void draw_text(bq_text *svg, pixel at, const char *attributes, const char *text,
@@ -164,10 +162,10 @@ static double draw_legend(const canvas *on) {
             bq_text_printf(on->svg,
                            "<path d=\"M%.1f %.1fh22\" stroke=\"%s\" stroke-width=\"2\" "
                            "stroke-dasharray=\"%s\"/>\n",
-                           at.across - 11, at.down, colour_of(s->style), dashes_of(s));
+                           at.across - 11, at.down, colour_of(s->colour), dashes_of(s));
         }
         if (s->kind == BQ_MARKS) {
-            draw_marker(on->svg, s->style, at);
+            draw_marker(on->svg, s, at);
         }
     }
     if (chart->band_name != NULL) {
@@ -270,7 +268,7 @@ static void draw_curve(const canvas *on, const bq_series *series) {
     bq_text_printf(on->svg,
                    "<polyline fill=\"none\" stroke=\"%s\" stroke-width=\"%s\" "
                    "stroke-dasharray=\"%s\" points=\"",
-                   colour_of(series->style), series->kind == BQ_CURVE ? "2.4" : "1.7",
+                   colour_of(series->colour), series->kind == BQ_CURVE ? "2.4" : "1.7",
                    dashes_of(series));
     for (const bq_chart_point *p = series->points; p < series->points + series->count; p++) {
         const pixel at = locate(on, p->x, p->y);
@@ -294,10 +292,10 @@ static void draw_marks(const canvas *on, const bq_series *series) {
                            "<path class=\"interval\" d=\"M%.1f %.1f%sL%.1f %.1f%s\" fill=\"none\" "
                            "stroke=\"%s\"/>\n",
                            low.across, low.down, cap, high.across, high.down, cap,
-                           colour_of(series->style));
+                           colour_of(series->colour));
         }
         if (series->count <= MOST_MARKERS) {
-            draw_marker(on->svg, series->style, locate(on, p->x + offset, p->y));
+            draw_marker(on->svg, series, locate(on, p->x + offset, p->y));
         }
     }
 }

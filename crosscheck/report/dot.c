@@ -213,11 +213,12 @@ bq_status bq_dot_write(const bq_study *study, const bq_dot_style *style, bq_text
     bq_text_printf(dot,
                    "digraph drawing {\nid=%s; rankdir=%s; fontname=Helvetica; fontsize=10;\n"
                    "nslimit=20; mclimit=0.5; nodesep=%s; ranksep=%s;\n"
-                   "node [shape=box fontname=Helvetica fontsize=10 color=\"#666666\" %s];\n"
+                   "node [shape=box fontname=Helvetica color=\"#666666\" %s];\n"
                    "edge [fontname=Helvetica fontsize=9 %s];\n",
                    style->id, style->downwards ? "TB" : "LR", style->compact ? "0.06" : "0.2",
                    style->compact ? "0.12" : "0.25",
-                   style->compact ? "width=0.19 height=0.19 margin=0.03" : "margin=\"0.09,0.05\"",
+                   style->compact ? "fontsize=13 width=0.19 height=0.19 margin=0.03"
+                                  : "fontsize=10 margin=\"0.09,0.05\"",
                    style->compact ? "color=\"#999999\" arrowsize=0.35 penwidth=0.6"
                                   : "color=\"#555555\" arrowsize=0.7");
     if (study->scenario.kind == BQ_SCENARIO_MAPPING) {

@@ -68,13 +68,19 @@ static void tell_cost_of_buffers(const bq_study *study, bq_text *page) {
     }
 }
 
-static void tell_ties(const bq_study *study, bq_text *page) {
+static uint32_t count_ties(const bq_study *study) {
+    uint32_t ties = 0;
+    if (study->scenario.kind == BQ_SCENARIO_MAPPING) {
+        for (uint32_t p = 0; p < study->scenario.mapping.processor_count; p++) {
+            ties += study->splits[p].serving >= study->splits[study->bottleneck].serving - 1e-9;
+        }
+        return ties - 1;
+    }
     if (!study->flow.acyclic || study->flow.contested != BQ_NO_NODE) {
-        return;
+        return 0;
     }
     const bq_network *network = &study->scenario.network;
     const double own = study->flow.nodes[study->bottleneck].rate;
-    uint32_t ties = 0;
     for (uint32_t i = 0; i < network->node_count; i++) {
         const bq_node_flow *flow = &study->flow.nodes[i];
         /* A node that runs flat out before the bottleneck's queue is faster, not tied. */
@@ -83,10 +89,7 @@ static void tell_ties(const bq_study *study, bq_text *page) {
         ties += i != study->bottleneck && coupled &&
                 flow->rate * bq_node_period(&network->nodes[i]) >= 1 - 1e-9;
     }
-    if (ties > 0) {
-        bq_text_printf(page, " Its load is matched by %u other node%s.", ties,
-                       ties == 1 ? "" : "s");
-    }
+    return ties;
 }
 
 static void tell_bottleneck(const bq_study *study, bq_text *page) {
@@ -101,6 +104,9 @@ static void tell_bottleneck(const bq_study *study, bq_text *page) {
     if (shared) {
         bq_text_add(page, "<p>No one processor is the bottleneck: a cycle of processors that wait "
                           "for each other sets the pace. The busiest is ");
+    } else if (mapping && study->splits[unit].serving < 0.97) {
+        bq_text_add(page, "<p>No one processor is the bottleneck: as times vary, processors wait "
+                          "for each other. With every time at its mean it would be ");
     } else if (mapping) {
         bq_text_add(page, "<p>The bottleneck is processor ");
     } else {
@@ -113,7 +119,10 @@ static void tell_bottleneck(const bq_study *study, bq_text *page) {
                        100 * study->splits[unit].serving);
     }
     bq_text_add(page, ".");
-    tell_ties(study, page);
+    const uint32_t ties = count_ties(study);
+    if (ties > 0) {
+        bq_text_printf(page, " Its load is matched by %u other%s.", ties, ties == 1 ? "" : "s");
+    }
     if (!mapping && study->splits != NULL) {
         tell_cost_of_buffers(study, page);
     }
@@ -163,17 +172,23 @@ static void tell_methods(const bq_study *study, bq_text *page) {
     const bq_table *table = &study->base.outcome.table;
     const char *subject = study->scenario.batch > 0 ? "mean latency" : study->metric;
     const size_t trusted = most_trusted(study);
+    const bq_result simulated = of_system(study, study->metric);
+    const double tolerance = bq_request_tolerance(study->request);
     if (trusted != SIZE_MAX) {
         const bq_result row = bq_result_at(table, trusted);
         bq_text_printf(page, "<p>For the %s here, trust <b><code>%s</code></b>: it ", subject,
                        row.method);
         tell_miss(&row, page);
         bq_text_add(page, ".");
-    } else if (of_system(study, study->metric).method[0] != '\0') {
+    } else if (simulated.high - simulated.low > tolerance * simulated.simulated) {
+        bq_text_add(
+            page,
+            "<p>The simulation is <b>too rough to judge a method by</b>: give it more events.");
+    } else if (simulated.method[0] != '\0') {
         bq_text_printf(page,
                        "<p>No method is shown to give the %s within %g&nbsp;%% here: <b>trust the "
                        "simulation</b>.",
-                       subject, 100 * bq_request_tolerance(study->request));
+                       subject, 100 * tolerance);
     } else {
         bq_text_printf(page, "<p>No method gave the %s here: <b>trust the simulation</b>.",
                        subject);

@@ -13,6 +13,11 @@ enum {
 };
 
 typedef struct {
+    const char *method;
+    size_t setting;
+} series_key;
+
+typedef struct {
     const bq_table *sweep;
     bq_chart *chart;
     const char *node;
@@ -21,6 +26,9 @@ typedef struct {
     bool numeric;
     size_t *others; /* the other columns that vary */
     size_t other_count;
+    const char *settings[BQ_MOST_SERIES];
+    size_t setting_count;
+    series_key keys[BQ_MOST_SERIES];
     size_t row_count; /* of that node and metric */
     bool crowded;     /* some rows found no room */
 } plot;
@@ -122,28 +130,51 @@ static double x_of(plot *job, size_t r) {
     return (double)chart->category_count++;
 }
 
-static bq_series *series_of(plot *job, size_t r, const char *method) {
-    bq_chart *chart = job->chart;
-    bq_text name = {0};
-    bq_text_add(&name, method);
+/* Numbers the combinations of the other columns as they appear. SIZE_MAX if there are too many. */
+static size_t setting_of(plot *job, size_t r) {
+    bq_text text = {0};
     for (size_t k = 0; k < job->other_count; k++) {
         char room[BQ_CELL_TEXT_SIZE];
         const bq_cell *cell = bq_table_cell(job->sweep, r, job->others[k]);
-        bq_text_add(&name, ", ");
+        bq_text_add(&text, ", ");
         if (cell->kind != BQ_CELL_TEXT) {
-            bq_text_printf(&name, "%s ", job->sweep->columns[job->others[k]]);
+            bq_text_printf(&text, "%s ", job->sweep->columns[job->others[k]]);
         }
-        bq_text_add(&name, bq_cell_precise(cell, room));
+        bq_text_add(&text, bq_cell_precise(cell, room));
     }
-    for (size_t i = 0; i < chart->series_count && !name.failed; i++) {
-        if (strcmp(chart->series[i].name, bq_text_string(&name)) == 0) {
-            bq_text_free(&name);
+    size_t i = 0;
+    while (i < job->setting_count && strcmp(job->settings[i], bq_text_string(&text)) != 0) {
+        i++;
+    }
+    job->chart->arena.failed = job->chart->arena.failed || text.failed;
+    if (i == job->setting_count && i < BQ_MOST_SERIES) {
+        job->settings[job->setting_count++] = bq_chart_keep(job->chart, &text);
+    }
+    bq_text_free(&text);
+    return i < BQ_MOST_SERIES ? i : SIZE_MAX;
+}
+
+/* The marker tells the method. Colour and dashes tell the setting, where there are several. */
+static bq_series *series_of(plot *job, size_t r, const char *method) {
+    bq_chart *chart = job->chart;
+    const size_t setting = setting_of(job, r);
+    for (size_t i = 0; i < chart->series_count; i++) {
+        if (job->keys[i].setting == setting && strcmp(job->keys[i].method, method) == 0) {
             return &chart->series[i];
         }
     }
-    const unsigned style =
-        job->other_count > 0 ? (unsigned)chart->series_count : bq_method_style(method);
-    return bq_chart_add_series(chart, bq_chart_keep(chart, &name), BQ_MARKS, style, job->row_count);
+    if (setting == SIZE_MAX || chart->series_count == BQ_MOST_SERIES) {
+        return NULL;
+    }
+    job->keys[chart->series_count] = (series_key){method, setting};
+    bq_text name = {0};
+    bq_text_printf(&name, "%s%s", method, job->settings[setting]);
+    bq_series *series = bq_chart_add_series(chart, bq_chart_keep(chart, &name), BQ_MARKS,
+                                            bq_method_style(method), job->row_count);
+    if (series != NULL && job->other_count > 0) {
+        series->colour = series->dashes = (unsigned)setting;
+    }
+    return series;
 }
 
 static void add_point(plot *job, size_t r, const char *method, bq_chart_point point) {

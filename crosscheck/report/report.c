@@ -64,7 +64,7 @@ static bq_status add_plot(bq_study_run *run, bq_plot_kind kind, bq_text *page, b
 }
 
 static bq_status add_sweep(bq_study *study, bq_sweep_role role, bq_text *page, bq_diag *diag) {
-    static const char *const ids[BQ_SWEEP_COUNT] = {"sweep", "sizes", "laws"};
+    static const char *const ids[BQ_SWEEP_COUNT] = {"sweep", "sizes", "laws", "tight-laws"};
     bq_study_run *run = &study->sweeps[role];
     if (run->title == NULL) {
         return BQ_OK;
@@ -78,6 +78,10 @@ static bq_status add_sweep(bq_study *study, bq_sweep_role role, bq_text *page, b
     }
     if (role == BQ_SWEEP_LAWS) {
         bq_text_add(page, "<p>Every time takes each law in turn, and keeps its mean.</p>\n");
+    }
+    if (role == BQ_SWEEP_TIGHT_LAWS) {
+        bq_text_add(page, "<p>With the present buffers no law costs 1&nbsp;% of the throughput. "
+                          "Here every node has two waiting places.</p>\n");
     }
     if (run->outcome.unanswered_points > 0) {
         bq_text_printf(page,

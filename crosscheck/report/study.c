@@ -1,5 +1,6 @@
 #include "crosscheck/report/study.h"
 
+#include "crosscheck/report/results.h"
 #include "crosscheck/sweep/axes.h"
 
 #include <inttypes.h>
@@ -163,6 +164,16 @@ static bq_status sweep_sizes(const bq_scenario *scenario, unsigned varying, bq_s
     return status;
 }
 
+static bool buffers_hide_laws(const bq_study *study) {
+    const bq_table *laws = &study->sweeps[BQ_SWEEP_LAWS].outcome.table;
+    bool hidden = study->flow.acyclic && study->scenario.batch == 0 &&
+                  study->scenario.network.node_count > 1 && bq_table_row_count(laws) > 0;
+    for (size_t r = 0; hidden && r < bq_table_row_count(laws); r++) {
+        hidden = bq_result_at(laws, r).simulated > 0.99 * study->flow.throughput;
+    }
+    return hidden;
+}
+
 static bq_status run_sweeps(const bq_scenario *scenario, unsigned varying, bq_study *study,
                             bq_diag *diag) {
     const bq_request *given = study->request;
@@ -180,7 +191,15 @@ static bq_status run_sweeps(const bq_scenario *scenario, unsigned varying, bq_st
     bq_request request = request_for(study, study->overrides);
     request.overrides.law = (varying & law) != 0 ? given->overrides.law : DEFAULT_LAWS;
     study->sweeps[BQ_SWEEP_LAWS].title = "Comparison of laws";
-    return run_sweep(scenario, &request, (varying & law) != 0, &study->sweeps[BQ_SWEEP_LAWS], diag);
+    BQ_TRY(
+        run_sweep(scenario, &request, (varying & law) != 0, &study->sweeps[BQ_SWEEP_LAWS], diag));
+    if (varying != 0 || !buffers_hide_laws(study)) {
+        return BQ_OK;
+    }
+    request.overrides.buffer = "2";
+    request.overrides.capacity = NULL;
+    study->sweeps[BQ_SWEEP_TIGHT_LAWS].title = "Comparison of laws with small buffers";
+    return run_sweep(scenario, &request, false, &study->sweeps[BQ_SWEEP_TIGHT_LAWS], diag);
 }
 
 static void free_run(bq_study_run *run) {

@@ -10,6 +10,8 @@ typedef enum {
     BQ_SWEEP_ASKED, /* the user's lists, if any but the laws' */
     BQ_SWEEP_SIZES, /* buffers, population, batch or execution model, unless the user swept it */
     BQ_SWEEP_LAWS,
+    BQ_SWEEP_TIGHT_LAWS, /* with small buffers, if the scenario's own are so large as to hide them
+                          */
     BQ_SWEEP_COUNT
 } bq_sweep_role;
 

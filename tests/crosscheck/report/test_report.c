@@ -58,7 +58,7 @@ START_TEST(no_method_is_trusted_beyond_the_tolerance) {
     bq_request request = quick_request((bq_overrides){.buffer = "0:1"});
     request.methods = "bottleneck";
     expect_page("node,mean,buffer,to\na,1,,b\nb,1,0,\n", &request,
-                (const char *[]){"matched by 1 other node.", "trust the simulation", "is still 3",
+                (const char *[]){"matched by 1 other.", "trust the simulation", "is still 3",
                                  "at a buffer of 1, the largest", NULL});
 }
 
