@@ -172,7 +172,9 @@ static bq_series *series_of(plot *job, size_t r, const char *method) {
     bq_series *series = bq_chart_add_series(chart, bq_chart_keep(chart, &name), BQ_MARKS,
                                             bq_method_style(method), job->row_count);
     if (series != NULL && job->other_count > 0) {
-        series->colour = series->dashes = (unsigned)setting;
+        static const unsigned far_apart_first[] = {0, 5, 6, 1, 2, 3, 4};
+        series->colour = far_apart_first[setting % 7];
+        series->dashes = (unsigned)setting;
     }
     return series;
 }
