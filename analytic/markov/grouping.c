@@ -3,12 +3,17 @@
  * a strong bond, which leaves one unknown for the pair. */
 #include "analytic/markov/grouping.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #define NONE UINT32_MAX
 
-static const double WEAKEST_BOND = 0.05;
+enum {
+    LOOK_AHEAD = 8,
+    MOST_PAIRINGS = 3,
+};
+
+static const double TINY_FLOW = 1e-300;       /* in place of one that underflows */
+static const double WEAKEST_BOND = 0.02;      /* after the first pairing */
 static const double SHARE_OF_STRONGEST = 0.3; /* what a free partner must offer */
 
 typedef struct {
@@ -35,6 +40,18 @@ static void list_members(bq_grouping *grouping, uint32_t size) {
     }
 }
 
+/* The members' rows are scattered, so fetch later ones ahead of time. */
+static inline uint32_t member_at(const bq_grouping *grouping, const bq_rates *inflows, uint32_t m) {
+    if (m + 2 * LOOK_AHEAD < inflows->size) {
+        const uint32_t entry = inflows->first[grouping->members[m + LOOK_AHEAD]];
+        __builtin_prefetch(&inflows->first[grouping->members[m + 2 * LOOK_AHEAD]]);
+        __builtin_prefetch(&inflows->column[entry]);
+        __builtin_prefetch(&inflows->rate[entry]);
+        __builtin_prefetch(&inflows->rate[entry] + 7);
+    }
+    return grouping->members[m];
+}
+
 /* Lists the other groups with flow into `group`, and leaves that flow in the scratch array. */
 static uint32_t find_neighbours(const pairing *work, uint32_t group) {
     const bq_grouping *grouping = work->grouping;
@@ -42,13 +59,13 @@ static uint32_t find_neighbours(const pairing *work, uint32_t group) {
     uint32_t count = 0;
     grouping->flow[group] = 1;
     for (uint32_t m = grouping->first[group]; m < grouping->first[group + 1]; m++) {
-        const uint32_t state = grouping->members[m];
+        const uint32_t state = member_at(grouping, inflows, m);
         for (size_t e = inflows->first[state], end = inflows->first[state + 1]; e < end; e++) {
             const uint32_t from = grouping->group_of[inflows->column[e]];
             work->neighbours[count] = from;
             count += grouping->flow[from] == 0;
             grouping->flow[from] +=
-                work->probability[inflows->column[e]] * inflows->rate[e] + 0x1p-1000;
+                work->probability[inflows->column[e]] * inflows->rate[e] + TINY_FLOW;
         }
     }
     grouping->flow[group] = 0;
@@ -103,7 +120,7 @@ static void merge_pairs(pairing *work) {
 static void pair_groups(pairing *work, const double *outflow, double weakest) {
     const bq_grouping *grouping = work->grouping;
     for (uint32_t g = 0; g < grouping->count; g++) {
-        work->through[g] = 0x1p-1000;
+        work->through[g] = TINY_FLOW;
         work->leader[g] = NONE;
     }
     for (uint32_t i = 0; i < work->inflows->size; i++) {
@@ -162,9 +179,10 @@ static void form_groups(pairing *work, const double *outflow) {
     }
     list_members(work->grouping, size);
     const double degree = (double)bq_rates_entry_count(work->inflows) / size;
-    const double wanted = size / (degree > 7 ? 7 : 3.5);
+    /* Two pairings suit a flat chain. In more dimensions they leave too many links. */
+    const double wanted = size / (degree > 6.2 ? 7 : 3.5);
     pair_groups(work, outflow, 0);
-    for (int pass = 1; pass < 3 && work->grouping->count > wanted; pass++) {
+    for (int pass = 1; pass < MOST_PAIRINGS && work->grouping->count > wanted; pass++) {
         pair_groups(work, outflow, WEAKEST_BOND);
     }
 }
@@ -209,7 +227,7 @@ void bq_grouping_lump(bq_grouping *grouping, const bq_rates *inflows, double *pr
     }
     for (uint32_t g = 0; g < grouping->count; g++) {
         for (uint32_t m = grouping->first[g]; m < grouping->first[g + 1]; m++) {
-            const uint32_t state = grouping->members[m];
+            const uint32_t state = member_at(grouping, inflows, m);
             for (size_t e = inflows->first[state], end = inflows->first[state + 1]; e < end; e++) {
                 const uint32_t from = inflows->column[e];
                 flow[group_of[from]] += probability[from] * inflows->rate[e];

@@ -11,9 +11,19 @@
 #include <math.h>
 #include <stdlib.h>
 
+enum {
+    FIRST_DOUBLE_SWEEPS = 16,
+    TOP_DOUBLE_SWEEPS = 3, /* on each side of a correction; coarser levels take single sweeps */
+    FIRST_REGROUPING = 3,  /* the earliest cycle for it */
+    SMALL_LEVEL = 8,
+};
+
 static const double TOLERANCE = 1e-11; /* on the relative change of every probability */
 static const double LEAST_PROBABILITY = 1e-150;
-static const double MOST_DRIFT = 1; /* of the probabilities, before the groups are formed anew */
+static const double MOST_DRIFT = 3; /* in the logarithms, before the groups are formed anew */
+static const double SETTLED_CHANGE = 1e-2;
+static const double MOST_BLENDED_CHANGE = 1; /* beyond it, a step is too far from linear */
+static const double LEVEL_SHARE = 0.8;       /* a level's work, over that of the one above */
 
 typedef struct level {
     const bq_rates *inflows;
@@ -50,9 +60,10 @@ static bq_status add_coarser_level(level *fine, bq_diag *diag) {
     const double entries = bq_rates_entry_count(&fine->grouping.inflows);
     coarse->inflows = &fine->grouping.inflows;
     coarse->probability = BQ_ARENA_NEW(&coarse->arena, double, size);
-    coarse->allowance = 0.8 * fine->allowance;
+    coarse->allowance = LEVEL_SHARE * fine->allowance;
     BQ_TRY(bq_elimination_plan(coarse->inflows, &coarse->elimination, diag));
-    if (size > 8 && coarse->elimination.work > 10 * fmax(entries, coarse->allowance / 4)) {
+    const double affordable = 10 * entries + 2 * coarse->allowance;
+    if (size > SMALL_LEVEL && coarse->elimination.work > affordable) {
         coarse->cycles = 2 * entries <= coarse->allowance ? 2 : 1;
         coarse->allowance /= coarse->cycles;
         coarse->outflow = BQ_ARENA_NEW(&coarse->arena, double, size);
@@ -93,11 +104,18 @@ static void normalize(const level *at) {
     }
 }
 
+static void sweep_both_ways(const level *at, unsigned times) {
+    for (unsigned k = 0; k < times; k++) {
+        sweep_up(at);
+        sweep_down(at);
+    }
+    normalize(at);
+}
+
 static bq_status improve(level *at, bq_diag *diag);
 
-static bq_status run_cycle(level *at, bq_diag *diag) {
-    bq_mixing_before_step(&at->mixing, at->probability);
-    sweep_up(at);
+/* Keeps the shares within each group, and takes the groups' probabilities from the next level. */
+static bq_status correct(level *at, bq_diag *diag) {
     if (at->coarser == NULL) {
         BQ_TRY(add_coarser_level(at, diag));
     }
@@ -106,8 +124,6 @@ static bq_status run_cycle(level *at, bq_diag *diag) {
     for (uint32_t i = 0; i < at->inflows->size; i++) {
         at->probability[i] *= at->coarser->probability[at->grouping.group_of[i]];
     }
-    sweep_down(at);
-    normalize(at);
     return BQ_OK;
 }
 
@@ -122,10 +138,14 @@ static bq_status improve(level *at, bq_diag *diag) {
     at->mixing.steps = 0;
     double change = 0;
     for (unsigned cycle = 0; cycle < at->cycles; cycle++) {
-        BQ_TRY(run_cycle(at, diag));
+        bq_mixing_before_step(&at->mixing, at->probability);
+        sweep_up(at);
+        BQ_TRY(correct(at, diag));
+        sweep_down(at);
+        normalize(at);
         change = bq_mixing_after_step(&at->mixing, at->probability);
     }
-    if (change < 0.5) {
+    if (change < MOST_BLENDED_CHANGE) {
         bq_mixing_blend(&at->mixing, at->probability);
     }
     return BQ_OK;
@@ -135,19 +155,22 @@ static bq_status iterate(level *top, uint32_t most_cycles, uint32_t *cycles,
                          const bq_progress *progress, bq_diag *diag) {
     double change = 1;
     double drift = 0;
-    uint32_t regroup_at = (uint32_t)3;
+    uint32_t regroup_at = FIRST_REGROUPING;
     for (*cycles = 1; *cycles <= most_cycles; ++*cycles) {
-        BQ_TRY(run_cycle(top, diag));
+        bq_mixing_before_step(&top->mixing, top->probability);
+        sweep_both_ways(top, TOP_DOUBLE_SWEEPS);
+        BQ_TRY(correct(top, diag));
+        sweep_both_ways(top, TOP_DOUBLE_SWEEPS);
         change = bq_mixing_after_step(&top->mixing, top->probability);
-        drift += change;
-        if (drift > MOST_DRIFT && (*cycles >= regroup_at || change < 1e-2)) {
+        drift += 2 * atanh(fmin(change / 2, 0.999));
+        if (drift > MOST_DRIFT && (*cycles >= regroup_at || change < SETTLED_CHANGE)) {
             drop_coarser_levels(top);
             top->mixing.steps = 0;
             drift = 0;
             regroup_at = 2 * *cycles + 2;
         } else if (change <= TOLERANCE) {
             return BQ_OK;
-        } else if (change > 1) {
+        } else if (change > MOST_BLENDED_CHANGE) {
             top->mixing.steps = 0;
         } else {
             bq_mixing_blend(&top->mixing, top->probability);
@@ -169,18 +192,14 @@ bq_status bq_multilevel_solve(const bq_rates *inflows, uint32_t most_cycles, dou
         .allowance = bq_rates_entry_count(inflows),
     };
     top.outflow = BQ_ARENA_NEW(&top.arena, double, inflows->size);
-    top.mixing = bq_mixing_make(inflows->size, (unsigned)4, &top.arena);
+    top.mixing = bq_mixing_make(inflows->size, BQ_MIXING_MOST_DEPTH, &top.arena);
     bq_status status = top.arena.failed ? BQ_OUT_OF_MEMORY(diag) : BQ_OK;
     if (status == BQ_OK) {
         bq_rates_sum_outflows(inflows, top.outflow);
         for (uint32_t i = 0; i < inflows->size; i++) {
             probability[i] = 1.0 / inflows->size;
         }
-        for (int sweep = 0; sweep < 4; sweep++) {
-            sweep_up(&top);
-            sweep_down(&top);
-            normalize(&top);
-        }
+        sweep_both_ways(&top, FIRST_DOUBLE_SWEEPS);
         status = iterate(&top, most_cycles, cycles, progress, diag);
     }
     drop_coarser_levels(&top);
