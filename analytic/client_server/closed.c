@@ -1,6 +1,7 @@
 #include "analytic/client_server/closed.h"
 
 #include "analytic/markov/chain.h"
+#include "common/input/words.h"
 
 #include <inttypes.h>
 
@@ -20,7 +21,7 @@ bool bq_decline_if_blocking(const bq_network *network, bq_fit *fit) {
         const bq_node *node = &network->nodes[i];
         if (node->law.mean > 0 && node->capacity != BQ_UNBOUNDED && node->capacity < population) {
             bq_decline(fit, "%s has room for %u of the %" PRIu64 " jobs, so it can block others",
-                       node->name, node->capacity, population);
+                       bq_brief(node->name).text, node->capacity, population);
             return true;
         }
     }
@@ -110,7 +111,7 @@ uint32_t bq_find_server(const bq_scenario *scenario, bq_fit *fit) {
         if (server != BQ_NO_NODE && bq_node_queues(&nodes[server], population) &&
             bq_node_queues(&nodes[i], population)) {
             bq_decline(fit, "it allows one queue among delays, but jobs queue at both %s and %s",
-                       nodes[server].name, nodes[i].name);
+                       bq_brief(nodes[server].name).text, bq_brief(nodes[i].name).text);
             return BQ_NO_NODE;
         }
         if (server == BQ_NO_NODE || nodes[i].servers < nodes[server].servers ||

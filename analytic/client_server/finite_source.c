@@ -1,6 +1,7 @@
 #include "analytic/client_server/client_server.h"
 #include "analytic/client_server/closed.h"
 #include "analytic/client_server/transform.h"
+#include "common/input/words.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -119,7 +120,7 @@ static bq_status assess(const bq_problem *problem, bq_fit *fit, bq_diag *diag) {
         const bool measured = node->law.kind == BQ_LAW_EMPIRICAL;
         if (node->servers > 1 || (measured && node->law.copies > 1)) {
             return bq_decline(fit, "%s has several servers, and they are not exponential",
-                              node->name);
+                              bq_brief(node->name).text);
         }
         const double terms = fmin((double)clients, 16 * sqrt((double)clients));
         const double points = measured ? (double)node->law.samples->count : TYPICAL_POINTS;

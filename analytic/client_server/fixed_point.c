@@ -1,5 +1,6 @@
 #include "analytic/client_server/client_server.h"
 #include "analytic/client_server/closed.h"
+#include "common/input/words.h"
 
 #include <math.h>
 
@@ -30,7 +31,8 @@ static bq_status assess(const bq_problem *problem, bq_fit *fit, bq_diag *diag) {
     }
     const bq_node *node = &problem->scenario->network.nodes[server];
     if (!isfinite(bq_law_moment(&node->law, 2))) {
-        return bq_decline(fit, "the service time of %s has infinite variance", node->name);
+        return bq_decline(fit, "the service time of %s has infinite variance",
+                          bq_brief(node->name).text);
     }
     fit->claim = BQ_APPROXIMATE;
     return BQ_OK;

@@ -102,7 +102,7 @@ static double log_interleavings(double a, double b) {
 
 static uint32_t feeders_if_full(const census *work, uint32_t node) {
     const bq_station *station = &work->layout->stations[node];
-    return work->jobs[node] == station->room ? station->feeder_count : 0;
+    return work->jobs[node] == station->room && !station->node->drops ? station->feeder_count : 0;
 }
 
 static void draw_lines(census *work) {
@@ -163,8 +163,8 @@ static double count_states(census *work) {
     for (uint32_t i = 0; i < work->layout->network->node_count; i++) {
         const bq_station *station = &work->layout->stations[i];
         log_turns += station->node->round_robin ? log(station->node->edge_count) : 0;
-        if (station->instant && !station->can_block) {
-            passing++;
+        if (station->only_passes) {
+            passing += station->can_block ? 2 : 1;
         } else if (!station->node->is_source) {
             work->holders[work->holder_count++] = (holder){i, station->room};
             work->total_room += station->room;

@@ -1,6 +1,7 @@
 #include "analytic/markov/deadlock.h"
 
 #include "analytic/markov/rules.h"
+#include "common/input/words.h"
 
 #include <string.h>
 
@@ -54,9 +55,11 @@ static uint32_t trace_way(const bq_rates *moves, uint32_t *parent, uint32_t *onw
 
 static void describe_step(search *work, const bq_step *step, uint32_t repeats) {
     const bq_node *nodes = work->layout.network->nodes;
-    const char *fate = step->kind == BQ_STEP_DROPPED ? " (dropped)" : "";
+    const bool dropped = step->kind == BQ_STEP_DROPPED || step->kind == BQ_STEP_GIVES_UP;
+    const char *fate = dropped ? " (dropped)" : "";
     bq_text_printf(&work->way, "%s%s -> %s%s", work->way.length > 0 ? ", " : "",
-                   nodes[step->node].name, step->to == BQ_EXIT ? "exit" : nodes[step->to].name,
+                   bq_brief(nodes[step->node].name).text,
+                   bq_brief(step->to == BQ_EXIT ? "exit" : nodes[step->to].name).text,
                    step->kind == BQ_STEP_BLOCKS ? " (blocked)" : fate);
     if (repeats > 1) {
         bq_text_printf(&work->way, " %u times", repeats);
@@ -110,7 +113,7 @@ static bq_status report(const bq_problem *problem, search *work, bq_diag *diag) 
     for (uint32_t i = 0; i < network->node_count; i++) {
         if (work->rules.stuck[i]) {
             bq_text_printf(&work->names, "%s%s", work->names.length > 0 ? ", " : "",
-                           network->nodes[i].name);
+                           bq_brief(network->nodes[i].name).text);
         }
     }
     if (problem->explanation != NULL) {
@@ -123,7 +126,7 @@ static bq_status report(const bq_problem *problem, search *work, bq_diag *diag) 
     BQ_TRY(bq_text_status(&work->way, diag));
     return BQ_FAIL(diag, BQ_NO_ANSWER,
                    "the network can deadlock, so it has no steady state: every server of %s can be "
-                   "blocked for ever. The shortest way there takes %u service completions: %s. Let "
+                   "blocked for ever. The shortest way there takes %u steps: %s. Let "
                    "a node on the cycle drop, or give it more room than there are jobs",
                    bq_text_string(&work->names), length, bq_text_string(&work->way));
 }

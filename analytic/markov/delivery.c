@@ -85,8 +85,7 @@ static void pick_jobs(follower *work, uint64_t most) {
     for (uint32_t s = 0; s < work->solved->state_count && work->picks <= most; s++) {
         const uint64_t *state = bq_chain_state(work->solved, s);
         const double probability = work->solved->probability[s];
-        if (probability < LEAST_PROBABILITY ||
-            bq_rules_instant_node(work->rules, state) != BQ_NO_NODE) {
+        if (probability < LEAST_PROBABILITY || !bq_rules_takes_time(work->rules, state)) {
             continue;
         }
         for (uint32_t i = 0; i < network->node_count; i++) {
@@ -136,6 +135,7 @@ static void follow_own_step(follower *work, const bq_step *step, double rate) {
     }
     case BQ_STEP_EXITS:
     case BQ_STEP_DROPPED:
+    case BQ_STEP_GIVES_UP:
         add_move(work, NULL, (mark){.stage = step->kind == BQ_STEP_EXITS ? DELIVERED : DROPPED},
                  rate);
         break;
@@ -146,6 +146,9 @@ static void follow_own_step(follower *work, const bq_step *step, double rate) {
 static bool takes_part(const follower *work, const bq_step *step) {
     const bq_station *station = &work->rules->layout->stations[step->node];
     const mark job = work->job;
+    if (step->kind == BQ_STEP_GIVES_UP) {
+        return job.stage == IN_LINE && job.node == step->to && job.place == 0;
+    }
     if (job.node != step->node || job.stage != (station->instant ? QUEUED : SERVING)) {
         return false;
     }
@@ -168,6 +171,7 @@ static void follow_step(void *context, const bq_step *step) {
         mark job = work->job;
         const bool arrives = step->kind == BQ_STEP_ENTERS || step->kind == BQ_STEP_REJOINS;
         job.place += arrives && job.stage == QUEUED && job.node == step->to;
+        job.place -= step->kind == BQ_STEP_GIVES_UP && job.stage == IN_LINE && job.node == step->to;
         follow_releases(work, step, job, rate * others);
     }
 }

@@ -46,9 +46,21 @@ bool bq_phases_of(const bq_law *law, bq_phases *phases) {
     }
 }
 
-static bool may_block_on(const bq_network *network, uint32_t from, uint32_t to) {
-    return to != BQ_EXIT && to != from && !network->nodes[to].drops &&
-           network->nodes[to].capacity != BQ_UNBOUNDED;
+/* A job from a zero-time node waits even at a node that drops, until the instant is over. */
+static bool may_wait_for(const bq_network *network, uint32_t from, uint32_t to) {
+    return to != BQ_EXIT && to != from && network->nodes[to].capacity != BQ_UNBOUNDED &&
+           (!network->nodes[to].drops || network->nodes[from].law.mean == 0);
+}
+
+static bool only_passes_jobs(const bq_network *network, uint32_t index) {
+    const bq_node *node = &network->nodes[index];
+    for (uint32_t e = 0; e < node->edge_count; e++) {
+        const uint32_t to = bq_node_edges(network, node)[e].to;
+        if (may_wait_for(network, index, to) && !network->nodes[to].drops) {
+            return false;
+        }
+    }
+    return node->law.mean == 0;
 }
 
 uint32_t bq_first_unbounded_node(const bq_network *network) {
@@ -56,12 +68,7 @@ uint32_t bq_first_unbounded_node(const bq_network *network) {
         return BQ_NO_NODE;
     }
     for (uint32_t i = 0; i < network->node_count; i++) {
-        const bq_node *node = &network->nodes[i];
-        bool holds_jobs = node->law.mean > 0;
-        for (uint32_t e = 0; e < node->edge_count; e++) {
-            holds_jobs |= may_block_on(network, i, bq_node_edges(network, node)[e].to);
-        }
-        if (holds_jobs && node->capacity == BQ_UNBOUNDED) {
+        if (network->nodes[i].capacity == BQ_UNBOUNDED && !only_passes_jobs(network, i)) {
             return i;
         }
     }
@@ -84,6 +91,10 @@ static void describe_stations(bq_layout *layout, bool one_phase) {
         bq_station *station = &layout->stations[i];
         station->node = node;
         station->instant = node->law.mean == 0;
+        station->only_passes = only_passes_jobs(network, i);
+        if (station->instant) {
+            layout->instant_nodes[layout->instant_count++] = i;
+        }
         station->room = at_most(node->capacity, most_jobs);
         station->servers = at_most(node->servers, station->room);
         station->can_fill = node->capacity != BQ_UNBOUNDED && node->capacity < most_jobs;
@@ -100,7 +111,7 @@ static void find_feeders(bq_layout *layout) {
         const bq_node *node = &network->nodes[i];
         for (uint32_t e = node->first_edge; e < node->first_edge + node->edge_count; e++) {
             const uint32_t to = network->edges[e].to;
-            if (!may_block_on(network, i, to) || !layout->stations[to].can_fill) {
+            if (!may_wait_for(network, i, to) || !layout->stations[to].can_fill) {
                 continue;
             }
             bq_station *target = &layout->stations[to];
@@ -153,8 +164,8 @@ static void place_fields(bq_layout *layout) {
     layout->words = bits == 0 ? 1 : (bits + 63) / 64;
 }
 
-/* Depth-first postorder: downstream nodes act first. */
-static void order_instant_nodes(bq_layout *layout, uint32_t *path, uint32_t *edges_tried) {
+/* Depth-first postorder: downstream nodes come first. */
+static void order_doors(bq_layout *layout, uint32_t *path, uint32_t *edges_tried) {
     const bq_network *network = layout->network;
     for (uint32_t root = 0; root < network->node_count; root++) {
         uint32_t depth = 0;
@@ -169,8 +180,11 @@ static void order_instant_nodes(bq_layout *layout, uint32_t *path, uint32_t *edg
                 if (to != BQ_EXIT && edges_tried[to] == 0) {
                     path[depth++] = to;
                 }
-            } else if (layout->stations[path[--depth]].instant) {
-                layout->instant_order[layout->instant_count++] = at;
+            } else {
+                depth--;
+                if (node->drops && layout->stations[at].feeder_count > 0) {
+                    layout->doors[layout->door_count++] = at;
+                }
             }
         }
     }
@@ -183,7 +197,8 @@ bq_status bq_layout_make(const bq_network *network, bool one_phase, bq_layout *l
     layout->population = bq_network_is_closed(network) ? bq_network_population(network) : 0;
     layout->stations = BQ_ARENA_NEW(arena, bq_station, network->node_count);
     layout->feeder_index = BQ_ARENA_NEW(arena, uint32_t, network->edge_count);
-    layout->instant_order = BQ_ARENA_NEW(arena, uint32_t, network->node_count);
+    layout->doors = BQ_ARENA_NEW(arena, uint32_t, network->node_count);
+    layout->instant_nodes = BQ_ARENA_NEW(arena, uint32_t, network->node_count);
     uint32_t *feeders = BQ_ARENA_NEW(arena, uint32_t, network->edge_count);
     uint32_t *path = BQ_ARENA_NEW(arena, uint32_t, network->node_count);
     uint32_t *edges_tried = BQ_ARENA_NEW(arena, uint32_t, network->node_count);
@@ -199,7 +214,7 @@ bq_status bq_layout_make(const bq_network *network, bool one_phase, bq_layout *l
     }
     find_feeders(layout);
     place_fields(layout);
-    order_instant_nodes(layout, path, edges_tried);
+    order_doors(layout, path, edges_tried);
     return BQ_OK;
 }
 

@@ -25,7 +25,8 @@ typedef struct {
     const bq_node *node;
     bq_phases phases;
     bool instant;      /* a zero-time node */
-    bool can_block;    /* its own jobs may find a destination full */
+    bool can_block;    /* its own jobs may wait for a place */
+    bool only_passes;  /* it holds no job while time passes */
     bool can_fill;     /* a job may find it full */
     uint32_t room;     /* the most jobs that it can hold */
     uint32_t servers;  /* at most `room` */
@@ -46,8 +47,10 @@ typedef struct {
     const bq_network *network;
     bq_station *stations;
     uint32_t *feeder_index;  /* by edge: the index of its origin among its destination's feeders */
-    uint32_t *instant_order; /* the zero-time nodes, in the order in which they act */
+    uint32_t *instant_nodes; /* the zero-time nodes, in file order */
     uint32_t instant_count;
+    uint32_t *doors; /* the nodes that drop what zero-time nodes send, furthest downstream first */
+    uint32_t door_count;
     uint64_t population; /* 0 in an open network */
     size_t words;
     bq_arena arena;

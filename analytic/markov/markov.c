@@ -3,6 +3,7 @@
 #include "analytic/markov/census.h"
 #include "analytic/markov/deadlock.h"
 #include "analytic/markov/means.h"
+#include "common/input/words.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -14,7 +15,8 @@ enum {
     PROBE_WORK = 300000,   /* states times edges */
 };
 
-static const double MODEST_WORK = 150000;
+static const double MODEST_STATES = 150000; /* about half a second, at that many edges */
+static const double MODEST_EDGES = 16;
 static const double ESTIMATE_MARGIN = 1.1;
 
 typedef struct {
@@ -35,9 +37,9 @@ static bool is_past_limit(const solver *work) {
     return work->log_states > log(ESTIMATE_MARGIN * (double)work->max_states);
 }
 
-/* About half a second's worth. */
 static bool is_modest(const solver *work) {
-    return work->log_states <= log(MODEST_WORK);
+    const double width = fmax(work->layout.network->edge_count, 4 * (double)work->layout.words);
+    return work->log_states + log(fmax(1, width / MODEST_EDGES)) <= log(MODEST_STATES);
 }
 
 /* Whether far fewer states may be reachable than were counted. */
@@ -82,8 +84,10 @@ static bq_status find_size(const bq_problem *problem, solver *work, bq_diag *dia
 static void format_count(double log_count, char *text, size_t size) {
     const double decades = floor(log_count / M_LN10 - log10(0.995));
     const double leading = round(10 * exp(log_count - decades * M_LN10)) / 10;
-    if (decades < 9) {
+    if (decades < 6) {
         snprintf(text, size, "%.0f", leading * pow(10, decades));
+    } else if (decades < 9) {
+        snprintf(text, size, "%g million", leading * pow(10, decades - 6));
     } else {
         snprintf(text, size, "%.1fe%.0f", leading, decades);
     }
@@ -93,12 +97,12 @@ static void describe_size(const solver *work, char *text, size_t size) {
     char states[32];
     format_count(work->log_states, states, sizeof states);
     const char *about = estimate_is_loose(&work->layout) ? "up to about" : "about";
-    const double gigabytes = exp(work->log_states) * BYTES_PER_STATE / 1e9;
+    const double gigabytes = exp(work->log_states) * BYTES_PER_STATE / 1e9 + 0.05;
     if (!is_past_limit(work)) {
         snprintf(text, size, "the Markov chain has %s %s states", about, states);
     } else if (work->log_states < log(INT32_MAX)) {
         snprintf(text, size,
-                 "the Markov chain has %s %s states (%.2g GB), past the limit of %" PRIu64
+                 "the Markov chain has %s %s states (%.1f GB), past the limit of %" PRIu64
                  "; --max-states raises it",
                  about, states, gigabytes, work->max_states);
     } else {
@@ -121,14 +125,14 @@ static void check_applies(const bq_scenario *scenario, bq_fit *fit) {
             bq_decline(fit,
                        "the service time of %s is not exponential, Erlang, hyperexponential or "
                        "Coxian",
-                       network->nodes[i].name);
+                       bq_brief(network->nodes[i].name).text);
             return;
         }
     }
     const uint32_t unbounded = bq_first_unbounded_node(network);
     if (unbounded != BQ_NO_NODE) {
         bq_decline(fit, "%s can hold any number of jobs, so the chain is infinite",
-                   network->nodes[unbounded].name);
+                   bq_brief(network->nodes[unbounded].name).text);
         return;
     }
     fit->claim = BQ_EXACT;

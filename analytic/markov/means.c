@@ -19,10 +19,10 @@ typedef struct {
 static void count_step(void *context, const bq_step *step) {
     tally *sums = context;
     const double flow = sums->weight * step->rate;
-    if (step->kind != BQ_STEP_NEXT_PHASE) {
+    if (step->kind != BQ_STEP_NEXT_PHASE && step->kind != BQ_STEP_GIVES_UP) {
         sums->nodes[step->node].throughput += flow;
     }
-    if (step->kind == BQ_STEP_DROPPED) {
+    if (step->kind == BQ_STEP_DROPPED || step->kind == BQ_STEP_GIVES_UP) {
         sums->nodes[step->to].dropped += flow;
     } else if (step->kind == BQ_STEP_EXITS) {
         sums->delivered += flow;
@@ -39,7 +39,7 @@ static void count_jobs(const bq_layout *layout, const uint64_t *state, tally *su
 }
 
 static bool takes_time(const bq_rules *rules, const bq_chain *solved, uint32_t state) {
-    return bq_rules_instant_node(rules, bq_chain_state(solved, state)) == BQ_NO_NODE;
+    return bq_rules_takes_time(rules, bq_chain_state(solved, state));
 }
 
 static void add_up(const bq_rules *rules, const bq_chain *solved, tally *sums) {

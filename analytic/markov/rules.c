@@ -37,14 +37,29 @@ void bq_rules_free(bq_rules *rules) {
     *rules = (bq_rules){0};
 }
 
-uint32_t bq_rules_instant_node(const bq_rules *rules, const uint64_t *state) {
+static uint32_t first_instant_node(const bq_rules *rules, const uint64_t *state) {
     const bq_layout *layout = rules->layout;
     for (uint32_t k = 0; k < layout->instant_count; k++) {
-        if (bq_station_serving(&layout->stations[layout->instant_order[k]], state) > 0) {
-            return layout->instant_order[k];
+        if (bq_station_serving(&layout->stations[layout->instant_nodes[k]], state) > 0) {
+            return layout->instant_nodes[k];
         }
     }
     return BQ_NO_NODE;
+}
+
+static uint32_t first_waiting_door(const bq_rules *rules, const uint64_t *state) {
+    const bq_layout *layout = rules->layout;
+    for (uint32_t k = 0; k < layout->door_count; k++) {
+        if (bq_field_get(state, layout->stations[layout->doors[k]].line_length) > 0) {
+            return layout->doors[k];
+        }
+    }
+    return BQ_NO_NODE;
+}
+
+bool bq_rules_takes_time(const bq_rules *rules, const uint64_t *state) {
+    return first_instant_node(rules, state) == BQ_NO_NODE &&
+           first_waiting_door(rules, state) == BQ_NO_NODE;
 }
 
 uint32_t bq_rules_in_phase(const bq_station *station, const uint64_t *state, uint32_t phase) {
@@ -116,7 +131,7 @@ static bq_step_kind send(const bq_rules *rules, bq_step *step, uint32_t edge) {
         free_place(rules, step);
         return BQ_STEP_ENTERS;
     }
-    if (target->node->drops) {
+    if (target->node->drops && !layout->stations[step->node].instant) {
         free_place(rules, step);
         return BQ_STEP_DROPPED;
     }
@@ -181,13 +196,31 @@ static void visit_phase(const visit_request *request, bq_step *step) {
     }
 }
 
+static void visit_drop_at_door(const visit_request *request, bq_step *step) {
+    const bq_rules *rules = request->rules;
+    const bq_station *door = &rules->layout->stations[step->to];
+    step->node = bq_station_in_line(door, request->state, 0);
+    step->kind = BQ_STEP_GIVES_UP;
+    step->rate = rules->instant_rate;
+    end_phase(request, step);
+    leave_line(door, rules->next);
+    bq_field_add(rules->next, rules->layout->stations[step->node].blocked, -1);
+    free_place(rules, step);
+    request->visit(request->context, step);
+}
+
 void bq_rules_visit_steps(const bq_rules *rules, const uint64_t *state, bq_step_visitor *visit,
                           void *context) {
     const visit_request request = {rules, state, visit, context};
     bq_step step = {.servers = 1, .next = rules->next, .released = rules->released};
-    step.node = bq_rules_instant_node(rules, state);
+    step.node = first_instant_node(rules, state);
     if (step.node != BQ_NO_NODE) {
         visit_completions(&request, &step, rules->instant_rate);
+        return;
+    }
+    step.to = first_waiting_door(rules, state);
+    if (step.to != BQ_NO_NODE) {
+        visit_drop_at_door(&request, &step);
         return;
     }
     for (step.node = 0; step.node < rules->layout->network->node_count; step.node++) {
@@ -216,7 +249,8 @@ bool bq_rules_find_deadlock(const bq_rules *rules, const uint64_t *state) {
         before = count;
         for (uint32_t i = 0; i < layout->network->node_count; i++) {
             const bq_station *station = &layout->stations[i];
-            uint32_t length = rules->stuck[i] ? 0 : bq_field_get(state, station->line_length);
+            const bool lasting = rules->stuck[i] && !station->node->drops;
+            uint32_t length = lasting ? 0 : bq_field_get(state, station->line_length);
             length = station->feeder_count == 1 && length > 0 ? 1 : length;
             for (uint32_t place = 0; place < length; place++) {
                 const uint32_t holder = bq_station_in_line(station, state, place);

@@ -12,6 +12,7 @@ typedef enum {
     BQ_STEP_EXITS,
     BQ_STEP_DROPPED,
     BQ_STEP_BLOCKS,
+    BQ_STEP_GIVES_UP, /* no phase ends: a job that waited at the door of `to` is dropped */
 } bq_step_kind;
 
 /* One of `servers` jobs in a phase ends it. */
@@ -33,7 +34,7 @@ typedef void bq_step_visitor(void *context, const bq_step *step);
 /* The rules, with the scratch space that they need. Starts as {0}. */
 typedef struct {
     const bq_layout *layout;
-    /* A state in which a zero-time node has work takes no time. It is left at this rate like any
+    /* A state that takes no time is left at this rate like any
      * other, and the time spent in it is not counted. */
     double instant_rate;
     uint64_t *initial;
@@ -47,8 +48,8 @@ typedef struct {
 bq_status bq_rules_make(const bq_layout *layout, bq_rules *rules, bq_diag *diag);
 void bq_rules_free(bq_rules *rules);
 
-/* The zero-time node that acts next, or BQ_NO_NODE if time passes in this state. */
-uint32_t bq_rules_instant_node(const bq_rules *rules, const uint64_t *state);
+/* False while a zero-time node has work, or a job waits at a node that drops. */
+bool bq_rules_takes_time(const bq_rules *rules, const uint64_t *state);
 
 /* How many of the node's servers are at work in a phase. */
 uint32_t bq_rules_in_phase(const bq_station *station, const uint64_t *state, uint32_t phase);

@@ -1,8 +1,8 @@
 /* The general solver, on chains whose stationary laws are known in closed form. */
 #include "analytic/markov/chain.h"
+#include "analytic/markov/multilevel.h"
 #include "tests/support/support.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -210,9 +210,29 @@ START_TEST(the_limit_is_exact) {
 }
 END_TEST
 
+START_TEST(an_unconverged_answer_is_refused) {
+    walks model = {{{60, 1, 1.1, false}, {60, 1, 0.9, false}}};
+    const bq_chain_model description = model_of(&model);
+    bq_chain chain = {0};
+    bq_diag diag = {0};
+    ASSERT_OK(bq_chain_explore(&description, &chain, &diag), &diag);
+    bq_arena arena = {0};
+    bool *recurrent = BQ_ARENA_NEW(&arena, bool, chain.state_count);
+    double *probability = BQ_ARENA_NEW(&arena, double, chain.state_count);
+    ASSERT_OK(bq_rates_keep_closed_class(&chain.moves, recurrent, &diag), &diag);
+    ck_assert_int_eq(bq_multilevel_solve(&chain.moves, 3, probability, &chain.iterations,
+                                         &description.progress, &diag),
+                     BQ_NO_ANSWER);
+    ck_assert_ptr_nonnull(strstr(diag.error, "did not converge"));
+    bq_arena_free(&arena);
+    bq_chain_free(&chain);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, every_probability_has_nine_digits, 0, sizeof known / sizeof *known);
     tcase_add_test(tests, transient_states_loops_and_repeats);
     tcase_add_loop_test(tests, chains_without_an_answer_are_refused, 0, 3);
+    tcase_add_test(tests, an_unconverged_answer_is_refused);
     tcase_add_loop_test(tests, the_limit_is_exact, 0, 2);
 }
