@@ -11,6 +11,7 @@
 __extension__ typedef __int128 wide;
 
 enum {
+    FEW_COLUMNS = 15, /* up to here, a pass upstream costs more than it saves */
     TIME_BITS = 62,
     NOISE_BITS = 10, /* gains below the last bit of the longest time are not pursued */
 };
@@ -30,6 +31,7 @@ typedef struct {
     node *nodes;
     uint32_t *path;
     uint32_t count;
+    uint32_t columns;
     uint32_t root; /* on the best cycle so far, which has: */
     wide time;
     uint32_t tokens;
@@ -122,19 +124,24 @@ static void evaluate(policy *p) {
     }
 }
 
+static bool improve_at(const policy *p, node *next) {
+    const wide kept = offer(p, next, next->choice);
+    const wide other = offer(p, next, !next->choice);
+    const bool changes = other > kept + ((wide)p->tokens << NOISE_BITS);
+    next->choice ^= changes;
+    next->bias = changes ? other : kept;
+    return changes;
+}
+
+/* Row by row carries gains downstream. Column by column, from the last, carries them upstream. */
 static bool improve(policy *p) {
-    const wide noise = (wide)p->tokens << NOISE_BITS;
     bool changed = false;
     for (uint32_t i = 0; i < p->count; i++) {
-        node *next = &p->nodes[i];
-        const wide kept = offer(p, next, next->choice);
-        const wide other = offer(p, next, !next->choice);
-        if (other > kept + noise) {
-            next->choice = !next->choice;
-            next->bias = other;
-            changed = true;
-        } else {
-            next->bias = kept;
+        changed |= improve_at(p, &p->nodes[i]);
+    }
+    for (uint32_t column = p->columns; changed && p->columns > FEW_COLUMNS && column-- > 0;) {
+        for (uint32_t i = column; i < p->count; i += p->columns) {
+            improve_at(p, &p->nodes[i]);
         }
     }
     return changed;
@@ -181,7 +188,7 @@ static bq_status iterate(policy *p, const bq_progress *progress, bq_diag *diag) 
 
 bq_status bq_max_cycle_ratio(const bq_net *net, const bq_progress *progress, bq_cycle *cycle,
                              bq_diag *diag) {
-    policy p = {.count = (uint32_t)bq_net_transition_count(net)};
+    policy p = {.count = (uint32_t)bq_net_transition_count(net), .columns = net->column_count};
     p.nodes = calloc(p.count, sizeof *p.nodes);
     p.path = calloc(p.count, sizeof *p.path);
     bq_status status = p.nodes == NULL || p.path == NULL ? BQ_OUT_OF_MEMORY(diag) : BQ_OK;

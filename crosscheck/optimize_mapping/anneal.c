@@ -29,7 +29,7 @@ static void offer(const annealer *a, const bq_teams *assignment, bq_throughput r
     const size_t size_bytes = a->search->platform->stage_count * sizeof *assignment->sizes;
     size_t at = 0;
     while (at < list->count &&
-           memcmp(list->items[at].assignment.sizes, assignment->sizes, size_bytes) != 0) {
+           memcmp(list->items[at].teams.sizes, assignment->sizes, size_bytes) != 0) {
         at++;
     }
     at -= at == BQ_SHORTLIST;
@@ -85,6 +85,10 @@ static void swap_or_move(const annealer *a, bq_teams *assignment) {
     assignment->order[to] = moved;
 }
 
+static bool meets_bound(const annealer *a) {
+    return a->shortlist->items[0].rate.ordered >= a->search->upper_bound * (1 - BQ_SEARCH_TIE / 2);
+}
+
 static bq_status walk(const annealer *a, bq_teams *current, double hottest, bq_diag *diag) {
     const double coldest = 0.001;
     const bq_platform *platform = a->search->platform;
@@ -94,7 +98,7 @@ static bq_status walk(const annealer *a, bq_teams *current, double hottest, bq_d
     BQ_TRY(rate_merit(a, current, -INFINITY, &merit, diag));
     for (uint32_t step = 0;; step++) {
         const double done = fmax(step / steps, (a->search->effort - effort_before) / ROUND_EFFORT);
-        if (done >= 1) {
+        if (done >= 1 || meets_bound(a)) {
             return BQ_OK;
         }
         bq_teams next = *current;
@@ -121,7 +125,7 @@ static bq_status run_rounds(const annealer *a, const bq_teams *given, bq_diag *d
                                   (double)round / ROUNDS, diag));
         bq_teams start = *given;
         if (round == ROUNDS - 1) {
-            start = a->shortlist->items[0].assignment;
+            start = a->shortlist->items[0].teams;
         } else if (round > 0 || given->used > platform->usable) {
             bq_pick_greedily(a->search, round == 1, a->random, &start);
         }

@@ -65,7 +65,7 @@ static bq_status judge_whole(brancher *b) {
         *b->best = (bq_candidate){b->partial, rate};
         for (uint32_t p = 0, place = b->partial.used; p < platform->count; p++) {
             if (!b->taken[p]) {
-                b->best->assignment.order[place++] = (uint16_t)p;
+                b->best->teams.order[place++] = (uint16_t)p;
             }
         }
         set_target(b);

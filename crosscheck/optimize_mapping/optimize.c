@@ -84,7 +84,7 @@ static void log_candidate(const optimizer *o, const bq_candidate *candidate, con
     }
     bq_text_add(o->log, "teams of");
     for (uint32_t i = 0; i < o->platform.stage_count; i++) {
-        bq_text_printf(o->log, " %u", candidate->assignment.sizes[i]);
+        bq_text_printf(o->log, " %u", candidate->teams.sizes[i]);
     }
     bq_text_printf(o->log, ": %s %.10g, %s\n", bq_metric_name(o->metric),
                    bq_goal(&o->search, candidate->rate), how);
@@ -96,7 +96,7 @@ static bq_status judge(optimizer *o, const bq_teams *assignment, bq_diag *diag) 
     if (!bq_is_better(search, bound, o->best.rate)) {
         return BQ_OK;
     }
-    bq_candidate next = {.assignment = *assignment};
+    bq_candidate next = {.teams = *assignment};
     bool exact = false;
     BQ_TRY(bq_solve_in_hand(search, BQ_TIMES_OWN, JUDGING_TRANSITIONS, &next.rate, &exact, diag));
     if (!exact) {
@@ -115,13 +115,13 @@ static bq_status trim(optimizer *o, bq_diag *diag) {
     bq_mapping_search *search = &o->search;
     const uint32_t stages = o->platform.stage_count;
     const double last_effort = search->effort + TRIMMING_EFFORT;
-    for (uint32_t place = o->best.assignment.used; place-- > 0 && search->effort < last_effort;) {
+    for (uint32_t place = o->best.teams.used; place-- > 0 && search->effort < last_effort;) {
         bq_candidate next = o->best;
-        if (next.assignment.sizes[bq_stage_at(&next.assignment, stages, place)] == 1) {
+        if (next.teams.sizes[bq_stage_at(&next.teams, stages, place)] == 1) {
             continue;
         }
-        bq_move_processor(&next.assignment, stages, place, stages, 0);
-        const bq_throughput bound = bq_take_in_hand(search, &next.assignment, stages, NULL);
+        bq_move_processor(&next.teams, stages, place, stages, 0);
+        const bq_throughput bound = bq_take_in_hand(search, &next.teams, stages, NULL);
         bool exact = false;
         if (!bq_is_better(search, o->best.rate, bound)) {
             BQ_TRY(bq_solve_in_hand(search, BQ_TIMES_OWN, JUDGING_TRANSITIONS, &next.rate, &exact,
@@ -129,7 +129,7 @@ static bq_status trim(optimizer *o, bq_diag *diag) {
         }
         if (exact && !bq_is_better(search, o->best.rate, next.rate)) {
             o->best = next;
-            place = next.assignment.used;
+            place = next.teams.used;
         }
     }
     return BQ_OK;
@@ -143,7 +143,7 @@ static bq_status choose(optimizer *o, bq_diag *diag) {
         BQ_TRY(judge(o, &o->given, diag));
     }
     for (size_t i = 0; i < shortlist->count; i++) {
-        BQ_TRY(judge(o, &shortlist->items[i].assignment, diag));
+        BQ_TRY(judge(o, &shortlist->items[i].teams, diag));
     }
     if (o->best_is_exact) {
         BQ_TRY(bq_branch_and_bound(&o->search, PROOF_EFFORT, &o->best, &o->proved, diag));
@@ -178,12 +178,12 @@ static bq_status measure(const optimizer *o, const bq_mapping *mapping, measurem
 static void add_names(const optimizer *o, uint32_t first, uint32_t count, bq_text *names) {
     for (uint32_t i = 0; i < count; i++) {
         bq_text_printf(names, "%s%s", i > 0 ? " " : "",
-                       o->platform.names[o->best.assignment.order[first + i]]);
+                       o->platform.names[o->best.teams.order[first + i]]);
     }
 }
 
 static void add_team_row(const optimizer *o, uint32_t stage, uint32_t first, bq_table *table) {
-    const uint32_t size = o->best.assignment.sizes[stage];
+    const uint32_t size = o->best.teams.sizes[stage];
     bq_text names = {0};
     add_names(o, first, size, &names);
     bq_table_add_text(table, o->platform.stages[stage].name);
@@ -207,13 +207,13 @@ static void tabulate(const optimizer *o, const measurement *before, const measur
     }
     for (uint32_t stage = 0, first = 0; stage < o->platform.stage_count; stage++) {
         add_team_row(o, stage, first, table);
-        first += o->best.assignment.sizes[stage];
+        first += o->best.teams.sizes[stage];
     }
     const double reached = bq_goal(&o->search, after->rate);
     const double bound = o->proved ? reached : o->search.upper_bound;
     bq_table_add_text(table, "*");
     bq_table_add_count(table, o->given.used);
-    bq_table_add_count(table, o->best.assignment.used);
+    bq_table_add_count(table, o->best.teams.used);
     bq_table_add_empty(table);
     bq_table_add_text(table, bq_metric_name(o->metric));
     bq_table_add_number(table, bq_goal(&o->search, before->rate));
@@ -251,7 +251,7 @@ static bq_status run(optimizer *o, bq_outcome *outcome, bq_diag *diag) {
     BQ_TRY(choose(o, diag));
     measurement before = {0};
     measurement after = {0};
-    bq_platform_assign_fully(&o->platform, &o->best.assignment, &o->search.mapping);
+    bq_platform_assign_fully(&o->platform, &o->best.teams, &o->search.mapping);
     BQ_TRY(measure(o, &o->scenario->mapping, &before, diag));
     BQ_TRY(measure(o, &o->search.mapping, &after, diag));
     if (!o->search.ordered && after.rate.ordered < 0.99 * after.rate.mean) {
@@ -261,8 +261,8 @@ static bq_status run(optimizer *o, bq_outcome *outcome, bq_diag *diag) {
                 after.rate.ordered);
     }
     tabulate(o, &before, &after, &outcome->table);
-    BQ_TRY(bq_platform_write(&o->platform, &o->best.assignment, &o->search.mapping,
-                             &outcome->scenario, diag));
+    BQ_TRY(bq_platform_write(&o->platform, &o->best.teams, &o->search.mapping, &outcome->scenario,
+                             diag));
     BQ_TRY(bq_text_status(&outcome->explanation, diag));
     return bq_table_status(&outcome->table, diag);
 }

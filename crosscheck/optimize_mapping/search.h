@@ -26,7 +26,7 @@ typedef struct {
 } bq_mapping_search;
 
 typedef struct {
-    bq_teams assignment;
+    bq_teams teams;
     bq_throughput rate;
 } bq_candidate;
 

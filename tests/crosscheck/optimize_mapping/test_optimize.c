@@ -84,7 +84,7 @@ static void assert_branching_finds(problem *p, double optimum) {
     bool complete = false;
     ASSERT_OK(bq_branch_and_bound(&p->search, 1e12, &best, &complete, &p->diag), &p->diag);
     ck_assert(complete);
-    ASSERT_CLOSE(goal_of(p, &best.assignment), optimum, 1e-8);
+    ASSERT_CLOSE(goal_of(p, &best.teams), optimum, 1e-8);
     ck_assert_double_ge(p->search.upper_bound, optimum * (1 - 1e-12));
 }
 
@@ -100,7 +100,7 @@ START_TEST(searches_meet_plain_enumeration) {
         const double optimum = best_by_enumeration(&p);
         assert_branching_finds(&p, optimum);
         ASSERT_OK(bq_anneal(&p.search, &p.given, &shortlist, &p.diag), &p.diag);
-        shortfall += (1 - goal_of(&p, &shortlist.items[0].assignment) / optimum) / CASES;
+        shortfall += (1 - goal_of(&p, &shortlist.items[0].teams) / optimum) / CASES;
         close_problem(&p);
     }
     ck_assert_double_lt(shortfall, 0.02);
