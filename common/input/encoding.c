@@ -132,7 +132,8 @@ static bq_status convert(const char *encoding, const char *bytes, size_t size, c
 static bool declared_encoding(const char *bytes, size_t size, char name[static 32]) {
     char head[128] = "";
     memcpy(head, bytes, size < sizeof head ? size : sizeof head - 1);
-    const char *key = strncmp(head, "<?xml", 5) == 0 ? strstr(head, "encoding") : NULL;
+    const char *key =
+        strncmp(head + strspn(head, " \t\r\n"), "<?xml", 5) == 0 ? strstr(head, "encoding") : NULL;
     return key != NULL && sscanf(key, "encoding = %*1[\"']%31[-_A-Za-z0-9]", name) == 1;
 }
 

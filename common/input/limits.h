@@ -11,7 +11,11 @@ enum {
     BQ_MAX_NAME_BYTES = 1000,
     BQ_MAX_LAW_BYTES = 8192,
 
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+    BQ_MAX_NODES = 2000, /* a few bytes of `repeat` would otherwise take seconds a run */
+#else
     BQ_MAX_NODES = 2000000, /* after `repeat`, which has no other limit */
+#endif
     BQ_MAX_EDGES = 5000000,
     BQ_MAX_SERVERS = 1000000,
     BQ_MAX_PLACES = 1000000000, /* `buffer` or `capacity` */

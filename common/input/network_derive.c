@@ -19,6 +19,7 @@ static bq_status copy_network(const bq_scenario *base, bq_scenario *derived, bq_
         *origin = base->origins != NULL
                       ? base->origins[i]
                       : (bq_node_origin){.group = node->name, .repeat = 1, .room = BQ_UNBOUNDED};
+        origin->was_source = node->is_source;
         if (!node->is_source && node->servers != BQ_UNBOUNDED) {
             const bool less_servers = origin->room_is_buffer && node->capacity != BQ_UNBOUNDED;
             origin->room = node->capacity - (less_servers ? node->servers : 0);
@@ -232,5 +233,13 @@ bq_status bq_network_derive(const bq_scenario *base, const bq_overrides *overrid
         BQ_TRY(override_room(derived, BQ_COLUMN_CAPACITY, overrides->capacity, diag));
     }
     BQ_TRY(apply_cells(derived, overrides, false, diag));
-    return bq_network_finish(derived, diag);
+    BQ_TRY(bq_network_finish(derived, diag));
+    for (uint32_t i = 0; i < derived->network.node_count && overrides->cell_count > 0; i++) {
+        const bq_node *node = &derived->network.nodes[i];
+        if (node->is_source && !derived->origins[i].was_source) {
+            return BQ_REFUSE_NODE(derived, node, diag,
+                                  "--set takes away its last input, so it would become a source");
+        }
+    }
+    return BQ_OK;
 }

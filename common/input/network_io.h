@@ -39,6 +39,7 @@ typedef struct bq_node_origin {
     uint32_t repeat;   /* the copies that the group is to have */
     uint32_t room;     /* as stated, even at a source */
     bool room_is_buffer;
+    bool was_source; /* before the overrides */
 } bq_node_origin;
 
 /* Allocates a draft's arrays. */

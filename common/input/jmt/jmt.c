@@ -144,7 +144,14 @@ static bq_status visit(const bq_jmt_model *model, bq_station *station, bq_diag *
                        should_be_source ? "the reference station of an open class must be a source"
                                         : "jobs cannot enter a source");
     }
-    return bq_jmt_route(model, station, diag);
+    BQ_TRY(bq_jmt_route(model, station, diag));
+    for (uint32_t e = 0; e < station->edge_count && !model->closed; e++) {
+        if (station->edges[e].to == model->reference && station->edges[e].probability > 0) {
+            return BQ_FAIL(diag, BQ_BAD_INPUT,
+                           "it feeds the source, but jobs cannot enter a source");
+        }
+    }
+    return BQ_OK;
 }
 
 static bool is_sink(const bq_jmt_model *model, uint32_t station) {

@@ -1,0 +1,1 @@
+check_suites += {'law': files('test_law.c')}
