@@ -15,16 +15,16 @@ static const struct {
     const char *details;
     const char *examples;
 } topics[BQ_COMMAND_COUNT] = {
-    [BQ_SOLVE] = {"the analytic methods alone",
-                  "Prints each method's prediction, and whether it is exact, approximate or a "
-                  "bound.\n",
-                  "  basq solve scenarios/seven-node.csv --method bottleneck --explain\n"
-                  "  basq solve scenarios/seven-node.csv --capacity 2 --metrics all\n"},
-    [BQ_SIMULATE] = {"the simulator alone",
-                     "Simulates until the 95% intervals are narrow enough, and prints them.\n",
-                     "  basq simulate scenarios/seven-node.csv --metrics throughput,blocked "
-                     "--events 1e6\n"
-                     "  basq simulate scenarios/seven-node.csv --law 'pareto(shape=3)' --seed 7\n"},
+    [BQ_SOLVE] =
+        {"the analytic methods alone",
+         "Prints each method's prediction, and says if it is exact,\napproximate or a bound.\n",
+         "  basq solve scenarios/seven-node.csv --method bottleneck --explain\n"
+         "  basq solve scenarios/seven-node.csv --capacity 2 --metrics all\n"},
+    [BQ_SIMULATE] =
+        {"the simulator alone",
+         "Simulates until the 95% intervals are narrow enough, and prints them.\n",
+         "  basq simulate scenarios/seven-node.csv --metrics wait,blocked --events 1e6\n"
+         "  basq simulate scenarios/seven-node.csv --law 'pareto(shape=3)' --seed 7\n"},
     [BQ_COMPARE] =
         {"both, with the error of each method",
          "Solves and simulates, and gives each prediction's error and a verdict:\n"

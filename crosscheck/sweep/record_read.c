@@ -59,7 +59,9 @@ static bq_status next_tag(bq_record_reader *reader, const char **tag, bq_diag *d
         return BQ_OK;
     }
     *tag = NULL;
-    return strtoull(reader->line + 4, NULL, 16) == reader->hash ? BQ_OK : BQ_BAD_INPUT;
+    char *end = NULL;
+    const bool matches = strtoull(reader->line + 4, &end, 16) == reader->hash && *end == '\0';
+    return matches ? BQ_OK : BQ_BAD_INPUT;
 }
 
 static const char *keep_field(bq_record_reader *reader, bq_arena *arena) {

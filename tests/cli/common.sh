@@ -3,6 +3,8 @@
 # shellcheck source=tests/support/script.sh
 source "$BASQ_ROOT/tests/support/script.sh"
 
+trap 'jobs -p | xargs -r kill; rm -rf "$scratch"' EXIT
+
 cp "$BASQ_ROOT/scenarios/seven-node.csv" seven.csv
 printf '%s\n' node,mean,buffer,to a,1,,b b,1,0, >two.csv
 # With no waiting place b and c soon block each other. With unbounded buffers they cannot.

@@ -34,10 +34,10 @@ expect_same out unbroken.csv
 # A kill, and a last point that is half written.
 "${sweep[@]}" -o stuck --checkpoint saved &
 wait_for has_points saved
-expect_status 2 "${sweep[@]}" --checkpoint saved
-expect_text err 'another sweep is running'
 kill -KILL $!
 wait $! 2>/dev/null || true
+expect_status 2 flock saved "${sweep[@]}" --checkpoint saved
+expect_text err 'another sweep is running'
 truncate -s -30 saved
 cp saved result.csv.checkpoint
 

@@ -132,7 +132,15 @@ static void use_decimal_comma(void) {
     char folder[] = "/tmp/basq-test-XXXXXX";
     ck_assert_ptr_nonnull(mkdtemp(folder));
     setenv("LOCPATH", folder, 1);
-    ck_assert_int_eq(system("bash '" BQ_SOURCE_ROOT "/tests/crosscheck/comma_locale.sh'"), 0);
+    /* Status 1 is for the warnings about the missing categories. */
+    const char *compile =
+        "cd \"$LOCPATH\" && "
+        "printf '%s\\n' LC_NUMERIC 'decimal_point \",\"' 'thousands_sep \"\"' 'grouping -1' "
+        "'END LC_NUMERIC' >source && "
+        "printf '%s\\n' '<code_set_name> ANSI_X3.4-1968' '<escape_char> /' CHARMAP "
+        "'<U002C> /x2c' 'END CHARMAP' >map && "
+        "localedef --quiet --force --charmap=./map --inputfile=./source ./comma; test $? -le 1";
+    ck_assert_int_eq(system(compile), 0);
     const bool loaded = setlocale(LC_NUMERIC, "comma") != NULL;
     ck_assert_int_eq(system("rm -r \"$LOCPATH\""), 0);
     unsetenv("LOCPATH");
@@ -193,18 +201,39 @@ START_TEST(progress_can_cancel_and_gsl_cannot_abort) {
 }
 END_TEST
 
-START_TEST(stored_shards_merge) {
-    const char *const paths[] = {BQ_SOURCE_ROOT "/tests/cli/format-1/2.shard",
-                                 BQ_SOURCE_ROOT "/tests/cli/format-1/1.shard"};
+static void save_shard(const char *shard, char *path) {
+    basq_context *context = context_with((const char *[]){"buffer", "0:2", "method", "bottleneck",
+                                                          "events", "3e5", "shard", shard, NULL});
+    basq_scenario *scenario = parse(context, two_nodes);
+    basq_result *result = NULL;
+    const char *text = NULL;
+    ASSERT_DONE(basq_run(context, "sweep", scenario, &result), context);
+    ASSERT_DONE(basq_render(context, result, "document", &text), context);
+    const int file = mkstemp(path);
+    ck_assert_int_eq(write(file, text, strlen(text)), strlen(text));
+    close(file);
+    basq_result_free(result);
+    basq_scenario_free(scenario);
+    basq_context_free(context);
+}
+
+START_TEST(shards_merge) {
+    char first[] = "/tmp/basq-test-XXXXXX";
+    char second[] = "/tmp/basq-test-XXXXXX";
+    save_shard("1/2", first);
+    save_shard("2/2", second);
+    const char *const paths[] = {second, first};
     basq_context *context = basq_context_new();
     basq_result *result = NULL;
     assert_refused(basq_merge(context, paths, 1, &result), context, "missing shard 1/2");
     ASSERT_DONE(basq_merge(context, paths, 2, &result), context);
-    ck_assert_double_eq(basq_cell_number(result, 0, "buffer"), 0);
+    ck_assert_double_eq(basq_cell_number(result, 2, "buffer"), 1);
     ck_assert_uint_eq(basq_unanswered_points(result), 0);
-    ck_assert_uint_eq(basq_failed_verdicts(result), 6); /* bottleneck's, at 2 nodes of 3 points */
+    ck_assert_uint_eq(basq_failed_verdicts(result), 6); /* at least 20 % off, in every row */
     basq_result_free(result);
     basq_context_free(context);
+    unlink(first);
+    unlink(second);
 }
 END_TEST
 
@@ -213,5 +242,5 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, mistakes_get_errors_and_nothing_is_printed);
     tcase_add_test(tests, the_callers_settings_change_nothing_and_are_put_back);
     tcase_add_test(tests, progress_can_cancel_and_gsl_cannot_abort);
-    tcase_add_test(tests, stored_shards_merge);
+    tcase_add_test(tests, shards_merge);
 }
