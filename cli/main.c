@@ -9,8 +9,6 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#pragma weak bq_plot_sweep
-
 enum {
     EXIT_DONE,
     EXIT_CHECK_FAILED,
@@ -127,8 +125,6 @@ static bq_status deliver(program *self) {
     }
     if (arguments->plot != NULL) {
 
-        BQ_TRY(bq_plot_sweep == NULL ? BQ_FAIL(diag, BQ_NO_ANSWER, "charts are not built in")
-                                     : BQ_OK);
         BQ_TRY(bq_plot_sweep(bq_outcome_unpivoted(outcome), &self->chart, diag));
         BQ_TRY(bq_destination_write(arguments->plot, &self->chart, diag));
     }

@@ -5,13 +5,6 @@
 
 #include <string.h>
 
-#pragma weak bq_run_size
-#pragma weak bq_run_optimize_network
-#pragma weak bq_run_optimize_mapping
-#pragma weak bq_run_optimize_batch
-#pragma weak bq_run_export_net
-#pragma weak bq_run_report
-
 const char *bq_command_name(bq_command_id command) {
     static const char *const names[BQ_COMMAND_COUNT] = {
         "solve", "simulate", "compare", "sweep", "size", "optimize", "report", "convert", "merge"};
@@ -78,10 +71,7 @@ static bq_status run_with_overrides(bq_command_id command, const bq_scenario *sc
     bq_scenario derived = {0};
     bq_status status = bq_scenario_derive(scenario, &request->overrides, &derived, diag);
     if (status == BQ_OK) {
-        bq_command *run = runner_for(command, &derived, request);
-        status = run == NULL
-                     ? BQ_FAIL(diag, (bq_status)BQ_NO_ANSWER, "this command is not built in")
-                     : run(&derived, request, outcome, diag);
+        status = runner_for(command, &derived, request)(&derived, request, outcome, diag);
     }
     bq_scenario_free(&derived);
     return status;
@@ -90,9 +80,7 @@ static bq_status run_with_overrides(bq_command_id command, const bq_scenario *sc
 static bq_status dispatch(bq_command_id command, const bq_scenario *scenario,
                           const bq_request *request, bq_outcome *outcome, bq_diag *diag) {
     if (command == BQ_REPORT) {
-        return bq_run_report == NULL
-                   ? BQ_FAIL(diag, (bq_status)BQ_NO_ANSWER, "this command is not built in")
-                   : bq_run_report(scenario, request, outcome, diag);
+        return bq_run_report(scenario, request, outcome, diag);
     }
     if (command != BQ_SWEEP) {
         return run_with_overrides(command, scenario, request, outcome, diag);

@@ -6,8 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#pragma weak bq_plot_sweep
-
 static bool forward_progress(void *argument, const char *activity, double fraction_done) {
     const basq_context *context = argument;
     return context->report(context->user, activity, fraction_done) == 0;
@@ -134,7 +132,7 @@ static const bq_text *stored_text(const bq_outcome *outcome, const char *what) {
 static bq_status render(basq_result *result, const char *what, bq_diag *diag) {
     bq_writer *writer = NULL;
     if (strcmp(what, "svg") == 0) {
-        if (!result->is_sweep || bq_plot_sweep == NULL) {
+        if (!result->is_sweep) {
             return BQ_FAIL(diag, BQ_BAD_INPUT, "only a whole sweep has a chart");
         }
         return bq_plot_sweep(bq_outcome_unpivoted(&result->outcome), &result->rendered, diag);

@@ -79,3 +79,23 @@ expect_same converted original
 
 expect_status 0 "$BASQ" solve "$BASQ_ROOT/scenarios/mapping-1-2-3-1.csv" --export dot
 expect_text out digraph
+
+expect_status 0 "$BASQ" sweep two.csv --buffer 0:2 --wide --plot chart.svg "${short[@]}"
+expect_text chart.svg '<svg'
+expect_status 0 "$BASQ" report two.csv --buffer 0:1 --law exponential "${short[@]}" -o page.html
+expect_text page.html 'basq report two.csv --buffer 0:1 --law exponential --events 3e5'
+
+# The two nodes carry (b + 2) / (b + 3) with b places, so 0.79 needs 2.
+expect_status 0 "$BASQ" size two.csv --throughput 0.79 --write-scenario sized.csv
+expect_status 0 "$BASQ" solve sized.csv --method markov --metrics throughput
+expect_near out '*,' analytic 0.8 1e-9
+
+# optimizes ARGUMENT...: the scenario that it chose reads back.
+optimizes() {
+    rm -f best.csv
+    expect_status 0 "$BASQ" optimize "$@" --precision 2% --write-scenario best.csv
+    expect_status 0 "$BASQ" convert best.csv
+}
+optimizes seven.csv --capacity 2 --cores 8
+optimizes two.csv --buffer inf --batch 10 --cores 4
+optimizes "$BASQ_ROOT/scenarios/mapping-platform.csv"
