@@ -67,7 +67,10 @@ static bq_status judge(const bq_model *model, double goal, double limit, verdict
 }
 
 static void tell(const verdict *trial, bq_text *log) {
-    if (log != NULL) {
+    if (log != NULL && trial->notes.error[0] != '\0') {
+        bq_text_printf(log, "%" PRIu64 " places are not enough: %s\n", trial->total,
+                       trial->notes.error);
+    } else if (log != NULL) {
         bq_text_printf(log, "Simulated, %" PRIu64 " places give %.6g (%.6g to %.6g): %s.\n",
                        trial->total, trial->throughput.value, trial->throughput.low,
                        trial->throughput.high, trial->meets ? "enough" : "not shown to be enough");

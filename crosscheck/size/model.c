@@ -36,12 +36,18 @@ void bq_model_free(bq_model *model) {
     *model = (bq_model){0};
 }
 
+const char *bq_named_method(const bq_request *request) {
+    const bool any = request->methods == NULL || strcmp(request->methods, "all") == 0;
+    return any ? NULL : request->methods;
+}
+
 const char *bq_model_name(bq_model_kind kind) {
-    static const char *const names[BQ_MODEL_KIND_COUNT] = {
+    static const char *const names[] = {
         [BQ_BY_DECOMPOSITION] = "decomposition",
         [BQ_BY_MARKOV] = "markov",
         [BQ_BY_STAND_IN] = "decomposition with exponential laws",
         [BQ_BY_SIMULATION] = "short simulations",
+        [BQ_BY_STRUCTURE] = "the cycles alone",
     };
     return names[kind];
 }
@@ -78,7 +84,7 @@ static bq_status solve_trial(job *task, bq_scenario *scenario) {
                           .metrics = BQ_METRIC(BQ_THROUGHPUT),
                           .max_states = model->request->max_states};
     const bool markov = model->kind == BQ_BY_MARKOV;
-    if (markov && problem.max_states == 0 && model->request->methods == NULL) {
+    if (markov && problem.max_states == 0 && bq_named_method(model->request) == NULL) {
         problem.max_states = STATES_IN_A_ROUND / (model->space->group_count + 1);
     }
     bq_prediction result = {0};
@@ -116,7 +122,9 @@ static void run_job(void *jobs, size_t index) {
     if (task->status == BQ_OK && !space->acyclic) {
         task->status = bq_find_fillable_cycle(&scenario.network, &stuck, &task->diag);
     }
-    if (task->status == BQ_OK && stuck == BQ_NO_NODE) {
+    if (task->model->kind == BQ_BY_STRUCTURE) {
+        *task->throughput = stuck == BQ_NO_NODE;
+    } else if (task->status == BQ_OK && stuck == BQ_NO_NODE) {
         task->status = task->model->kind == BQ_BY_SIMULATION ? simulate_trial(task, &scenario)
                                                              : solve_trial(task, &scenario);
     }

@@ -11,7 +11,8 @@ typedef enum {
     BQ_BY_MARKOV,
     BQ_BY_STAND_IN, /* the decomposition, with exponential laws in place of the real ones */
     BQ_BY_SIMULATION,
-    BQ_MODEL_KIND_COUNT
+    BQ_MODEL_KIND_COUNT,
+    BQ_BY_STRUCTURE = BQ_MODEL_KIND_COUNT /* 1 wherever no deadlock can form */
 } bq_model_kind;
 
 typedef struct {
@@ -28,6 +29,9 @@ bq_model bq_model_make(const bq_space *space, const bq_request *request, bq_mode
 void bq_model_free(bq_model *model);
 
 const char *bq_model_name(bq_model_kind kind);
+
+/* NULL if the request leaves the choice open. */
+const char *bq_named_method(const bq_request *request);
 
 /* Up to BQ_MOST_GROUPS throughputs, on threads; no allocation is solved twice. One that can
  * deadlock gets 0. BQ_NO_ANSWER if the model does not apply or would cost too much. */

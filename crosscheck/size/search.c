@@ -217,10 +217,36 @@ static bq_status shrink_once(bq_model *model, int64_t step, double goal, bq_cand
     return BQ_OK;
 }
 
+/* Where cycles share a node, a place there can do the work of one in each of them. */
+static bq_status trade_one_for_many(bq_model *model, int64_t step, double goal, bq_candidate *at,
+                                    bool *shrunk, bq_diag *diag) {
+    const bq_space *space = model->space;
+    for (uint32_t g = 0; g < space->group_count && !*shrunk; g++) {
+        bq_candidate traded = *at;
+        apply(&traded.allocation, g, clip(space, &at->allocation, g, step));
+        for (uint32_t other = 0; other < space->group_count; other++) {
+            if (other == g) {
+                continue;
+            }
+            bq_candidate trial = traded;
+            apply(&trial.allocation, other, clip(space, &trial.allocation, other, -step));
+            BQ_TRY(evaluate(model, &trial, diag));
+            traded = bq_reaches(trial.throughput, goal) ? trial : traded;
+        }
+        *shrunk = total_of(model, &traded) < total_of(model, at);
+        *at = *shrunk ? traded : *at;
+    }
+    return BQ_OK;
+}
+
 static bq_status shrink(bq_model *model, double goal, bq_candidate *at, bq_diag *diag) {
     for (int64_t step = coarsest_step(model, at); step > 0;) {
         bool shrunk = false;
         BQ_TRY(shrink_once(model, step, goal, at, &shrunk, diag));
+        if (!model->space->acyclic &&
+            (model->space->group_count <= FEW_GROUPS || model->kind == BQ_BY_STRUCTURE)) {
+            BQ_TRY(trade_one_for_many(model, step, goal, at, &shrunk, diag));
+        }
         step = shrunk ? step : finer_step(model, at, step);
     }
     return BQ_OK;

@@ -103,6 +103,22 @@ START_TEST(a_closed_network_gets_room_enough_not_to_deadlock) {
     bq_scenario_free(&scenario);
 }
 
+/* Each cycle needs room for 7 jobs. Places at the hub count for all three, so it takes 4, and each
+ * spoke keeps the 1 that it starts with. */
+START_TEST(cycles_that_share_a_node_get_their_places_there) {
+    bq_scenario scenario = scenario_from_text(
+        "node,mean,jobs,to\nhub,1,,a\nhub,,,b\nhub,,,c\na,1,2,hub\nb,1,2,hub\nc,1,2,hub\n");
+    bq_request request = quick_request();
+    request.has_budget = true;
+    request.budget = 7;
+    bq_outcome outcome = outcome_of(bq_run_size, &scenario, &request);
+    ASSERT_CLOSE(cell_of(&outcome, "hub", "buffer"), 4, 0);
+    request.budget = 6;
+    expect_refusal(bq_run_size, scenario.source, &request, BQ_NO_ANSWER, "smallest found takes 7");
+    bq_outcome_free(&outcome);
+    bq_scenario_free(&scenario);
+}
+
 /* The simulation corrects the decomposition: the exact chain is not consulted. */
 START_TEST(an_approximate_search_is_corrected_to_within_one_place) {
     bq_scenario scenario = small_network(200 + (unsigned)_i);
@@ -195,6 +211,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, two_equal_nodes_follow_the_formula);
     tcase_add_test(tests, a_dropping_queue_is_sized_by_its_loss);
     tcase_add_test(tests, a_closed_network_gets_room_enough_not_to_deadlock);
+    tcase_add_test(tests, cycles_that_share_a_node_get_their_places_there);
     tcase_add_loop_test(tests, an_approximate_search_is_corrected_to_within_one_place, 0, 4);
     tcase_add_test(tests, a_long_line_gets_its_places_around_the_bottleneck);
     tcase_add_test(tests, threads_do_not_change_the_answer);
