@@ -70,7 +70,7 @@ static void tell_cost_of_buffers(const bq_study *study, bq_text *page) {
 
 static uint32_t count_ties(const bq_study *study) {
     uint32_t ties = 0;
-    if (study->scenario.kind == BQ_SCENARIO_MAPPING) {
+    if (study->scenario.kind == BQ_SCENARIO_MAPPING && study->splits != NULL) {
         for (uint32_t p = 0; p < study->scenario.mapping.processor_count; p++) {
             ties += study->splits[p].serving >= study->splits[study->bottleneck].serving - 1e-9;
         }
@@ -104,7 +104,7 @@ static void tell_bottleneck(const bq_study *study, bq_text *page) {
     if (shared) {
         bq_text_add(page, "<p>No one processor is the bottleneck: a cycle of processors that wait "
                           "for each other sets the pace. The busiest is ");
-    } else if (mapping && study->splits[unit].serving < 0.97) {
+    } else if (mapping && study->splits != NULL && study->splits[unit].serving < 0.97) {
         bq_text_add(page, "<p>No one processor is the bottleneck: as times vary, processors wait "
                           "for each other. With every time at its mean it would be ");
     } else if (mapping) {

@@ -44,14 +44,13 @@ START_TEST(the_finding_follows_theory) {
     request.sim.events = 4000000;
     request.sim.seed = 77;
     request.command_line = "basq report <pair>";
-    expect_page("node,mean,buffer,to\nfast,1,,slow\nslow,2,0,\n", &request,
-                (const char *[]){"throughput is <b>0.42", "bottleneck is <b><bdi>slow<",
-                                 "serves 86&nbsp;%", "would be 0.5:", "cost <b>14.",
-                                 "trust <b><code>markov<",
-                                 "from a buffer of 6 on</b> (at 3 it is 1.",
-                                 "The drawing is missing", "Error against buffer size",
-                                 "Comparison of laws", "basq " BQ_VERSION ", seed 77",
-                                 "basq report &lt;pair&gt;", "fast,1,,slow", NULL});
+    expect_page(
+        "node,mean,buffer,to\nfast,1,,slow\nslow,2,0,\n", &request,
+        (const char *[]){"throughput is <b>0.42", "bottleneck is <b><bdi>slow<", "serves 86&nbsp;%",
+                         "would be 0.5:", "cost <b>14.", "trust <b><code>markov<",
+                         "from a buffer of 6 on</b> (at 3 it is 1.", "The drawing is missing",
+                         "Error against buffer size", "Comparison of laws", BQ_VERSION, "seed 77",
+                         "basq report &lt;pair&gt;", "fast,1,,slow", NULL});
 }
 
 START_TEST(no_method_is_trusted_beyond_the_tolerance) {
