@@ -9,6 +9,12 @@ static bq_result of_system(const bq_study *study, const char *metric) {
     return bq_result_find(&study->base.outcome.table, "*", metric);
 }
 
+/* Then nothing is concluded from it. */
+static bool is_too_rough(const bq_study *study) {
+    const bq_result row = of_system(study, study->metric);
+    return row.high - row.low > fmax(bq_request_tolerance(study->request), 0.05) * row.simulated;
+}
+
 static void add_figure(double value, bq_text *page) {
     bq_text_printf(page, fabs(value) >= 1e4 && fabs(value) < 1e9 ? "%.0f" : "%.4g", value);
 }
@@ -123,7 +129,7 @@ static void tell_bottleneck(const bq_study *study, bq_text *page) {
     if (ties > 0) {
         bq_text_printf(page, " Its load is matched by %u other%s.", ties, ties == 1 ? "" : "s");
     }
-    if (!mapping && study->splits != NULL) {
+    if (!mapping && study->splits != NULL && !is_too_rough(study)) {
         tell_cost_of_buffers(study, page);
     }
     bq_text_add(page, "</p>\n");
@@ -180,10 +186,6 @@ static void tell_methods(const bq_study *study, bq_text *page) {
                        row.method);
         tell_miss(&row, page);
         bq_text_add(page, ".");
-    } else if (simulated.high - simulated.low > tolerance * simulated.simulated) {
-        bq_text_add(
-            page,
-            "<p>The simulation is <b>too rough to judge a method by</b>: give it more events.");
     } else if (simulated.method[0] != '\0') {
         bq_text_printf(page,
                        "<p>No method is shown to give the %s within %g&nbsp;%% here: <b>trust the "
@@ -208,18 +210,38 @@ static void tell_methods(const bq_study *study, bq_text *page) {
     bq_text_add(page, "</p>\n");
 }
 
+/* The lines after the first are folded away. */
+static void tell_note(const char *note, bq_text *page) {
+    const char *rest = strchr(note, '\n');
+    bq_text first = {0};
+    bq_text_append(&first, note, rest == NULL ? strlen(note) : (size_t)(rest - note));
+    bq_text_add(page, rest == NULL ? "<p class=\"quiet\">Note: "
+                                   : "<details class=\"quiet\"><summary>Note: ");
+    bq_markup_add(page, bq_text_string(&first));
+    if (rest != NULL) {
+        bq_text_add(page, "</summary>");
+        bq_markup_element(page, "p", rest + 1);
+    }
+    bq_text_add(page, rest == NULL ? "</p>\n" : "</details>\n");
+    page->failed = page->failed || first.failed;
+    bq_text_free(&first);
+}
+
 void bq_page_finding(const bq_study *study, bq_text *page) {
     bq_text_add(page, "<section id=\"finding\"><h2>Finding</h2>\n");
     tell_result(study, page);
     tell_bottleneck(study, page);
-    tell_methods(study, page);
-    for (bq_sweep_role role = 0; role < BQ_SWEEP_LAWS; role++) {
-        bq_page_thresholds(&study->sweeps[role].outcome.table, study->metric, page);
+    if (is_too_rough(study)) {
+        bq_text_add(page, "<p>The simulation is <b>too rough to judge a method by</b>: give it "
+                          "more events.</p>\n");
+    } else {
+        tell_methods(study, page);
+        for (bq_sweep_role role = 0; role < BQ_SWEEP_LAWS; role++) {
+            bq_page_thresholds(&study->sweeps[role].outcome.table, study->metric, page);
+        }
     }
     for (size_t i = 0; i < study->base.diag.note_count; i++) {
-        bq_text_add(page, "<p class=\"quiet\">Note: ");
-        bq_markup_add(page, study->base.diag.notes[i]);
-        bq_text_add(page, "</p>\n");
+        tell_note(study->base.diag.notes[i], page);
     }
     bq_text_add(page, "</section>\n");
 }

@@ -184,7 +184,10 @@ static bq_status run_sweeps(const bq_scenario *scenario, unsigned varying, bq_st
         request.axis_order_count = given->axis_order_count;
         request.metrics = given->metrics != NULL ? given->metrics : study->metric;
         const bool sizes = (varying & (1U << BQ_AXIS_BUFFER | 1U << BQ_AXIS_CAPACITY)) != 0;
-        study->sweeps[BQ_SWEEP_ASKED].title = sizes ? "Error against buffer size" : "Your sweep";
+        study->sweeps[BQ_SWEEP_ASKED].title = sizes ? "Error against buffer size"
+                                              : (varying & 1U << BQ_AXIS_BATCH) != 0
+                                                  ? "Error against batch size"
+                                                  : "Your sweep";
         BQ_TRY(run_sweep(scenario, &request, true, &study->sweeps[BQ_SWEEP_ASKED], diag));
     }
     BQ_TRY(sweep_sizes(scenario, varying, study, diag));

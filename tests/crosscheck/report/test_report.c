@@ -59,6 +59,10 @@ START_TEST(no_method_is_trusted_beyond_the_tolerance) {
     expect_page("node,mean,buffer,to\na,1,,b\nb,1,0,\n", &request,
                 (const char *[]){"matched by 1 other.", "trust the simulation", "is still 3",
                                  "at a buffer of 1, the largest", NULL});
+    request.sim.events = 2000;
+    expect_page(
+        "node,law,mean,buffer,to\na,hyperexponential(cv=4),1,,b\nb,hyperexponential(cv=4),1,0,\n",
+        &request, (const char *[]){"too rough to judge", NULL});
 }
 
 START_TEST(a_file_that_is_unstable_alone_takes_the_first_buffer_listed) {
