@@ -1,0 +1,16 @@
+library_sources += files(
+  'basis.c',
+  'buffer.c',
+  'causes.c',
+  'decomposition.c',
+  'iterate.c',
+  'matrix.c',
+  'mixer.c',
+  'model.c',
+  'offers.c',
+  'overflow.c',
+  'shape.c',
+  'slab.c',
+  'stalls.c',
+  'station.c',
+)

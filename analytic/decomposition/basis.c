@@ -1,0 +1,90 @@
+#include "analytic/decomposition/basis.h"
+
+#include <math.h>
+
+enum {
+    FAST_PHASES = 3, /* octaves below the anchor: they shape laws of low variance */
+};
+
+/* Slow phases only carry tails, so each step to the next may be wider than the last. */
+#define LEAST_WIDENING 1.15
+
+/* The point next to 0 is this close to it, so that matching both matches the variance. */
+#define VARIANCE_POINT 0.05
+
+static void add_phase(bq_basis *basis, double time) {
+    basis->time.at[basis->order] = time;
+    basis->rate.at[basis->order++] = 1 / time;
+}
+
+/* n steps of 2, 2 w, 2 w^2 ... span a factor of 2^n w^(n (n - 1) / 2). */
+static void add_slow_phases(bq_basis *basis, double anchor, double slowest) {
+    const double room = BQ_MOST_PHASES - basis->order;
+    const double needed = pow(slowest / anchor / exp2(room), 2 / (room * (room - 1)));
+    const double widening = fmax(LEAST_WIDENING, needed);
+    double time = anchor;
+    double step = 2;
+    do {
+        time *= step;
+        step *= widening;
+        add_phase(basis, time);
+    } while (time < slowest && basis->order < BQ_MOST_PHASES);
+}
+
+/* A tail is nearest to a sum of exponentials in the mean square when their transforms agree at the
+ * rates themselves. Three of those conditions give way to the total, the mean and the variance. */
+static void place_points(bq_basis *basis) {
+    const unsigned order = basis->order;
+    const double *rate = basis->rate.at;
+    basis->point.at[1] = VARIANCE_POINT * rate[order - 1];
+    for (unsigned k = 2; k + 1 < order; k++) {
+        basis->point.at[k] = sqrt(rate[order - k]) * sqrt(rate[order - k - 1]);
+    }
+}
+
+/* Each condition is scaled to entries of at most 1 before the inversion. */
+static void make_fit(bq_basis *basis) {
+    const unsigned order = basis->order;
+    bq_row scale = {0};
+    for (unsigned k = 0; k < order; k++) {
+        const bool total = k + 1 == order;
+        scale.at[k] = total ? 1 : basis->point.at[k] + basis->rate.at[order - 1];
+        for (unsigned i = 0; i < order; i++) {
+            basis->fit.row[i].at[k] =
+                total ? 1 : scale.at[k] / (basis->point.at[k] + basis->rate.at[i]);
+        }
+    }
+    bq_matrix_invert(&basis->fit, order);
+    for (unsigned k = 0; k < order; k++) {
+        bq_row_scale(&basis->fit.row[k], scale.at[k], order);
+    }
+}
+
+void bq_basis_make(bq_basis *basis, bq_scales scales) {
+    *basis = (bq_basis){0};
+    const double octaves = fmax(0, floor(log2(scales.cycle / scales.own)) - 1);
+    const double anchor = scales.own * exp2(octaves);
+    if (octaves > FAST_PHASES) {
+        add_phase(basis, scales.own);
+    }
+    for (int octave = -FAST_PHASES; octave <= 0; octave++) {
+        add_phase(basis, ldexp(anchor, octave));
+    }
+    add_slow_phases(basis, anchor, scales.slowest);
+    place_points(basis);
+    make_fit(basis);
+}
+
+bq_row bq_basis_fit(const bq_basis *basis, bq_row values, double total) {
+    values.at[basis->order - 1] = total;
+    bq_row weights = {0};
+    bq_row_add_product(&weights, &values, &basis->fit, basis->order, basis->order);
+    return weights;
+}
+
+double bq_transform_of_copies(double one, double count, double s) {
+    if (s == 0 || count == 1) {
+        return count * one;
+    }
+    return s * one < 1 ? -expm1(count * log1p(-s * one)) / s : (1 - pow(1 - s * one, count)) / s;
+}

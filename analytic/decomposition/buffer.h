@@ -1,0 +1,50 @@
+/* The steady state of one buffer between a stream of arrivals and a stream of services. */
+#ifndef BQ_ANALYTIC_DECOMPOSITION_BUFFER_H
+#define BQ_ANALYTIC_DECOMPOSITION_BUFFER_H
+
+#include "analytic/decomposition/slab.h"
+
+enum {
+    BQ_SPEED_STEPS = 64,   /* with more servers, neighbouring levels share a speed */
+    BQ_SINGLE_LEVELS = 24, /* more levels than these are quicker taken as one slab */
+    BQ_MOST_TIERS = BQ_SPEED_STEPS + BQ_SINGLE_LEVELS + 1,
+};
+
+typedef struct {
+    bq_stream arrival; /* it pauses when the buffer overflows */
+    bq_stream service; /* of all the servers together; it pauses when the buffer is empty */
+    uint32_t servers;
+    uint32_t capacity;
+    bool loses; /* an arrival that finds it full is lost, and the stream goes on */
+} bq_buffer;
+
+/* Totals over a long time, in which no job is blocked. Only their ratios mean anything. */
+typedef struct {
+    double time;
+    double waiting;  /* the integral of the number of jobs that wait */
+    double accepted; /* arrivals that find room */
+    double lost;
+    double emptied;  /* the times that the last job leaves */
+    bq_row idle;     /* weights, in the arrival basis, of the time that servers have no job */
+    bq_row filling;  /* arrivals that take the last place, by service phase */
+    bq_row blocking; /* arrivals that find none, by service phase */
+} bq_buffer_totals;
+
+/* Room to work in. */
+typedef struct {
+    struct bq_tier {
+        const bq_slab *slab;
+        uint32_t lowest;
+        double speed;
+        bq_matrix above;
+        bq_matrix rounds;
+    } tiers[BQ_MOST_TIERS];
+    bq_slab slabs[BQ_SPEED_STEPS + 3];
+} bq_buffer_work;
+
+/* Takes time in the logarithm of the capacity. */
+void bq_buffer_solve(const bq_buffer *buffer, bq_buffer_work *work, bq_buffer_totals *totals);
+
+void bq_buffer_totals_scale(bq_buffer_totals *totals, double factor);
+
+#endif

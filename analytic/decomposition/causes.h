@@ -1,0 +1,29 @@
+/* Why a server waits: which node's service is at the end of the chain of blocked jobs.
+ *
+ * Where paths part and meet again, one long service downstream stops a station's arrivals and its
+ * departures at once. Taking the two as independent would count that stop twice. So each stall and
+ * idle time is shared out among causes, and what both sides have in common is taken out of both. */
+#ifndef BQ_ANALYTIC_DECOMPOSITION_CAUSES_H
+#define BQ_ANALYTIC_DECOMPOSITION_CAUSES_H
+
+#include "analytic/decomposition/model.h"
+
+/* Shares of all time at one station. */
+typedef struct {
+    bq_causes busy;   /* its servers wait for the cause, or are it */
+    bq_causes frozen; /* so do all its senders, elsewhere: nothing moves at all */
+    double all_frozen;
+} bq_overlap;
+
+/* Gives each station the nodes, from itself on, that are likeliest to hold it up. */
+bq_status bq_causes_choose(bq_decomposed *model, const bq_flow *flow, bq_diag *diag);
+
+/* Also sets `gap`, `common` and `echo` on the links into the station. */
+void bq_causes_overlap(bq_station *station, bq_overlap *overlap);
+
+/* After the buffer is solved and the new times are stored, these share them out among the causes.
+ * The arguments are means for one job of the station. */
+void bq_causes_share_idle(bq_station *station, double between_offers);
+void bq_causes_share_stall(bq_link *link, const bq_overlap *overlap, double service, double stall);
+
+#endif

@@ -1,0 +1,204 @@
+#include "analytic/decomposition/decomposition.h"
+
+#include "analytic/decomposition/iterate.h"
+#include "analytic/markov/node_means.h"
+#include "common/input/words.h"
+
+/* The stations' disagreement that passes in silence, and the most that gets an answer at all. */
+#define CONVERGED 1e-3
+#define ROUGH 0.02
+
+/* An unbounded queue or a delay that overflows the room it was given for this share is unstable. */
+#define OVERFLOWING 1e-7
+
+enum {
+    MOST_SERVERS = 1000000
+};
+
+/* Rates are kept where their squares and cubes neither overflow nor vanish. */
+#define LEAST_RATE 1e-100
+#define MOST_RATE 1e100
+
+static bool judge_node(const bq_node *node, const bq_node_flow *flow, bq_fit *fit) {
+    if (node->servers != BQ_UNBOUNDED && node->servers > MOST_SERVERS) {
+        bq_decline(fit, "'%s' has more than %d servers; 'inf' makes it a pure delay",
+                   bq_brief(node->name).text, MOST_SERVERS);
+    } else if (!(flow->rate > LEAST_RATE && flow->rate < MOST_RATE)) {
+        bq_decline(fit, "the rate at '%s', %.3g, is outside the method's range of %g to %g",
+                   bq_brief(node->name).text, flow->rate, LEAST_RATE, MOST_RATE);
+    } else if (node->law.copies == 1 && isinf(bq_law_moment(&node->law, 2))) {
+        bq_decline(fit, "the service time of '%s' has infinite variance",
+                   bq_brief(node->name).text);
+    } else {
+        return true;
+    }
+    return false;
+}
+
+static void judge(const bq_network *network, const bq_flow *flow, bq_fit *fit) {
+    if (!flow->acyclic) {
+        bq_decline(fit, "the network has a cycle, and the method needs an acyclic one");
+        return;
+    }
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        if (!judge_node(&network->nodes[i], &flow->nodes[i], fit)) {
+            return;
+        }
+    }
+    fit->claim = BQ_APPROXIMATE;
+}
+
+static bq_status assess(const bq_problem *problem, bq_fit *fit, bq_diag *diag) {
+    const bq_scenario *scenario = problem->scenario;
+    if (scenario->kind != BQ_SCENARIO_NETWORK || scenario->batch > 0) {
+        return bq_decline(fit, "it gives the steady state of a network");
+    }
+    bq_flow flow = {0};
+    const bq_status status = bq_flow_solve(&scenario->network, &flow, diag);
+    if (status == BQ_OK) {
+        judge(&scenario->network, &flow, fit);
+    }
+    bq_flow_free(&flow);
+    return status;
+}
+
+static bq_status check_stability(const bq_decomposed *model, bq_diag *diag) {
+    for (uint32_t k = 0; k < model->station_count; k++) {
+        const bq_station *station = &model->stations[k];
+        const bq_station *growing =
+            station->node->capacity == BQ_UNBOUNDED && station->loss > OVERFLOWING ? station : NULL;
+        for (uint32_t e = 0; e < station->in_count && station->brimming > OVERFLOWING; e++) {
+            growing = bq_station_is_delay(station->in[e].from) ? station->in[e].from : growing;
+        }
+        if (growing != NULL) {
+            return BQ_FAIL(diag, BQ_NO_ANSWER,
+                           "the network looks unstable: jobs reach '%s' at least as fast as it can "
+                           "pass them on, and nothing bounds their number",
+                           bq_brief(growing->node->name).text);
+        }
+    }
+    return BQ_OK;
+}
+
+static bq_status check_agreement(const bq_agreement *agreement, bq_diag *diag) {
+    if (!(agreement->disagreement <= ROUGH)) {
+        return BQ_FAIL(diag, BQ_NO_ANSWER,
+                       "it did not converge in %u rounds; simulate this network instead",
+                       agreement->rounds);
+    }
+    if (agreement->disagreement > CONVERGED) {
+        bq_note(diag,
+                "decomposition did not converge fully: after %u rounds its parts still differ by "
+                "%.2g %% on a rate. Several nodes may be almost equally slow; check by simulation",
+                agreement->rounds, 100 * agreement->disagreement);
+    }
+    return BQ_OK;
+}
+
+/* What is left of the disagreement must not carry any rate past its limit. */
+static void keep_under_limits(const bq_decomposed *model, const bq_flow *flow, double *rates) {
+    double scale = 1;
+    for (uint32_t k = 0; k < model->station_count; k++) {
+        scale = fmin(scale, flow->nodes[model->stations[k].index].rate / rates[k]);
+    }
+    for (uint32_t k = 0; k < model->station_count; k++) {
+        rates[k] = fmin(scale * rates[k], flow->nodes[model->stations[k].index].rate);
+    }
+}
+
+/* For each station: its means, and the chance that a job which leaves it is delivered. */
+typedef struct {
+    bq_node_means means;
+    double linked; /* the share of its jobs that go to other stations */
+    double delivered;
+} outcome;
+
+static void gather_outcomes(const bq_decomposed *model, const double *rates, outcome *outcomes) {
+    for (uint32_t k = model->station_count; k-- > 0;) {
+        const bq_station *station = &model->stations[k];
+        const bq_node *node = station->node;
+        bq_node_means *means = &outcomes[k].means;
+        means->throughput = rates[k];
+        means->serving = fmin(rates[k] * node->law.mean, node->servers);
+        means->blocked = node->is_source && means->blocked > 0
+                             ? node->servers - means->serving
+                             : fmin(means->blocked, node->servers - means->serving);
+        means->waiting = station->waiting;
+        outcomes[k].delivered += fmax(0, 1 - outcomes[k].linked);
+        const double loss = node->capacity == BQ_UNBOUNDED ? 0 : station->loss;
+        for (uint32_t e = 0; e < station->in_count; e++) {
+            const bq_link *link = &station->in[e];
+            const ptrdiff_t from = link->from - model->stations;
+            const double flow = rates[from] * link->probability;
+            means->dropped += flow * loss;
+            outcomes[from].means.blocked += flow * link->blocked_time;
+            outcomes[from].linked += link->probability;
+            outcomes[from].delivered += link->probability * (1 - loss) * outcomes[k].delivered;
+        }
+    }
+}
+
+/* The latency is Little's law over the jobs that will be delivered. */
+static bq_status predict(const bq_problem *problem, bq_decomposed *model, const bq_flow *flow,
+                         double *rates, bq_predictions *predictions, bq_diag *diag) {
+    outcome *outcomes = BQ_ARENA_NEW(&model->arena, outcome, model->station_count);
+    if (outcomes == NULL) {
+        return BQ_OUT_OF_MEMORY(diag);
+    }
+    keep_under_limits(model, flow, rates);
+    gather_outcomes(model, rates, outcomes);
+    double throughput = 0;
+    double jobs = 0;
+    for (uint32_t k = 0; k < model->station_count; k++) {
+        const bq_station *station = &model->stations[k];
+        const bq_node_means *means = &outcomes[k].means;
+        bq_predict_node_means(problem, predictions, station->index, means, BQ_APPROXIMATE);
+        if (station->node->is_source) {
+            throughput += means->throughput * outcomes[k].delivered;
+        } else {
+            jobs += bq_node_means_jobs(means) * outcomes[k].delivered;
+        }
+    }
+    throughput = fmin(throughput, flow->throughput);
+    bq_predict(problem, predictions, BQ_SYSTEM, BQ_THROUGHPUT, BQ_APPROXIMATE, throughput);
+    bq_predict(problem, predictions, BQ_SYSTEM, BQ_LATENCY, BQ_APPROXIMATE, jobs / throughput);
+    return BQ_OK;
+}
+
+static void explain(const bq_decomposed *model, const bq_agreement *agreement, bq_text *text) {
+    bq_text_printf(text, "After %u rounds the buffers agree on every rate within %.1g.\n",
+                   agreement->rounds, agreement->disagreement);
+    bq_text_add(text, "Time for each job, of all a node's servers together:\n");
+    for (uint32_t k = 0; k < model->station_count; k++) {
+        const bq_station *station = &model->stations[k];
+        bq_text_printf(text, "  %s: idle %.4g, serving %.4g, blocked %.4g\n", station->node->name,
+                       bq_station_idle(station), bq_node_period(station->node),
+                       fmax(0, bq_station_stall(station)));
+    }
+}
+
+static bq_status solve_model(const bq_problem *problem, bq_flow *flow, bq_decomposed *model,
+                             bq_predictions *predictions, bq_diag *diag) {
+    const bq_network *network = &problem->scenario->network;
+    bq_agreement agreement;
+    BQ_TRY(bq_flow_solve(network, flow, diag));
+    BQ_TRY(bq_decomposed_make(network, flow, model, diag));
+    BQ_TRY(bq_iterate(model, &problem->progress, &agreement, diag));
+    if (problem->explanation != NULL) {
+        explain(model, &agreement, problem->explanation);
+    }
+    BQ_TRY(check_stability(model, diag));
+    BQ_TRY(check_agreement(&agreement, diag));
+    return predict(problem, model, flow, agreement.rates, predictions, diag);
+}
+
+static bq_status solve(const bq_problem *problem, bq_predictions *predictions, bq_diag *diag) {
+    bq_flow flow = {0};
+    bq_decomposed model = {0};
+    const bq_status status = solve_model(problem, &flow, &model, predictions, diag);
+    bq_decomposed_free(&model);
+    bq_flow_free(&flow);
+    return status;
+}
+
+const bq_method bq_method_decomposition = {"decomposition", assess, solve};

@@ -1,0 +1,197 @@
+#include "analytic/decomposition/model.h"
+
+#include "analytic/decomposition/causes.h"
+#include "analytic/decomposition/shape.h"
+
+/* A zero-time node gets exponential services of this share of its cycle, as does any faster one. */
+#define LEAST_LOAD 1e-7
+
+enum {
+    REMEMBERED_SHAPES = 12,
+    DEEPEST_DELAY = 1 << 16, /* jobs that may be blocked in a delay */
+};
+
+typedef struct {
+    bq_law law[REMEMBERED_SHAPES];
+    bq_shape shape[REMEMBERED_SHAPES];
+    unsigned made;
+} shape_cache;
+
+static const bq_shape *shape_of(shape_cache *cache, const bq_law *law) {
+    for (unsigned k = 0; k < cache->made && k < REMEMBERED_SHAPES; k++) {
+        if (bq_law_same_shape(&cache->law[k], law)) {
+            return &cache->shape[k];
+        }
+    }
+    const unsigned k = cache->made++ % REMEMBERED_SHAPES;
+    cache->law[k] = *law;
+    bq_shape_make(&cache->shape[k], law);
+    return &cache->shape[k];
+}
+
+/* c busy servers are c merged streams. */
+static void fit_service(bq_station *station, const bq_shape *shape) {
+    const bq_basis *basis = &station->service_basis;
+    const double servers = station->node->servers;
+    const double mean = station->service_mean * servers;
+    bq_row values = {0};
+    for (unsigned k = 0; k + 1 < basis->order; k++) {
+        const double s = basis->point.at[k];
+        const double burstiness = bq_burstiness(1, bq_shape_transform(shape, s * mean), s * mean);
+        values.at[k] = bq_transform_of_stream(servers / mean, burstiness / servers, s);
+    }
+    station->service = bq_basis_fit(basis, values, 1);
+}
+
+/* `slowest` comes as that of the receivers, and leaves with the station's own. */
+static void set_service(bq_station *station, double cycle, shape_cache *cache, double *slowest) {
+    const bq_node *node = station->node;
+    const double period = bq_node_period(node);
+    const bq_law instant = bq_law_make(BQ_LAW_EXPONENTIAL, 1);
+    const bq_shape *shape = shape_of(cache, node->law.mean > 0 ? &node->law : &instant);
+    const double own = fmax(period, LEAST_LOAD * cycle);
+    station->deviation = node->law.mean * sqrt(shape->variance);
+    station->residual = own * (1 + shape->variance) / 2;
+    if (bq_station_is_delay(station)) {
+        bq_basis_make(&station->service_basis, (bq_scales){cycle, cycle, cycle});
+        return;
+    }
+    *slowest = fmax(*slowest, node->law.mean * shape->tail);
+    station->service_mean = own;
+    bq_basis_make(&station->service_basis, (bq_scales){own, cycle, *slowest});
+    fit_service(station, shape);
+}
+
+/* Any node's tail can reach any other's arrivals, by stalling a sender that they share. */
+static void set_arrivals(bq_station *station, double cycle, double slowest) {
+    double fastest_rate = 0;
+    uint64_t depth = 0;
+    for (uint32_t e = 0; e < station->in_count; e++) {
+        const bq_link *link = &station->in[e];
+        const bool delay = bq_station_is_delay(link->from);
+        fastest_rate += delay ? 1 / cycle : link->probability / link->from->service_mean;
+        depth += delay ? DEEPEST_DELAY : link->from->node->servers;
+    }
+    station->depth = bq_node_blocks(station->node) ? (uint32_t)fmin((double)depth, INT32_MAX) : 0;
+    if (station->in_count > 0) {
+        bq_basis_make(&station->arrival_basis,
+                      (bq_scales){1 / fastest_rate, cycle, fmax(slowest, 2 * cycle)});
+    }
+}
+
+/* With R exponential of rate mu, max(S, R) has the transform of S plus E exp(-z S) / z, z = s + mu.
+ */
+static void set_overrun(bq_link *link) {
+    const bq_basis *own = &link->from->service_basis;
+    const bq_basis *theirs = &link->to->service_basis;
+    for (unsigned y = 0; y < theirs->order; y++) {
+        bq_row values = {0};
+        for (unsigned k = 0; k + 1 < own->order; k++) {
+            const double z = own->point.at[k] + theirs->rate.at[y];
+            values.at[k] = 1 / z - bq_basis_transform(own, &link->from->service, z);
+        }
+        link->overrun->row[y] = bq_basis_fit(own, values, 0);
+    }
+}
+
+static void set_laws(bq_decomposed *model, const bq_flow *flow, shape_cache *cache,
+                     double *slowest) {
+    double slowest_of_all = 0;
+    for (uint32_t k = model->station_count; k-- > 0;) {
+        bq_station *station = &model->stations[k];
+        set_service(station, 1 / flow->nodes[station->index].rate, cache, &slowest[k]);
+        slowest_of_all = fmax(slowest_of_all, slowest[k]);
+        for (uint32_t e = 0; e < station->in_count && bq_node_blocks(station->node); e++) {
+            double *theirs = &slowest[station->in[e].from - model->stations];
+            *theirs = fmax(*theirs, slowest[k]);
+        }
+    }
+    for (uint32_t k = 0; k < model->station_count; k++) {
+        bq_station *station = &model->stations[k];
+        const bq_node_flow *own = &flow->nodes[station->index];
+        set_arrivals(station, 1 / (own->rate + own->excess), slowest_of_all);
+    }
+    for (uint32_t e = 0; e < model->link_count; e++) {
+        set_overrun(&model->links[e]);
+    }
+}
+
+/* Counts each node's senders, and returns the most that any has. */
+static uint32_t count_links(const bq_network *network, uint32_t *in_counts, uint32_t *total) {
+    uint32_t most = 0;
+    for (uint32_t e = 0; e < network->edge_count; e++) {
+        const uint32_t to = network->edges[e].to;
+        if (to != BQ_EXIT) {
+            most = ++in_counts[to] > most ? in_counts[to] : most;
+            ++*total;
+        }
+    }
+    return most;
+}
+
+/* `places` comes with each node's number of senders, and leaves with its place in the order. */
+static void wire(bq_decomposed *model, const bq_network *network, const bq_flow *flow,
+                 uint32_t *places, bq_matrix *overruns) {
+    bq_station_state *station_states = (bq_station_state *)model->state;
+    bq_link_state *link_states = (bq_link_state *)(station_states + model->station_count);
+    bq_link *next = model->links;
+    for (uint32_t k = 0; k < model->station_count; k++) {
+        const uint32_t i = flow->order[k];
+        bq_station *station = &model->stations[k];
+        station->node = &network->nodes[i];
+        station->index = i;
+        station->in = next;
+        station->state = &station_states[k];
+        next += places[i];
+        places[i] = k;
+    }
+    for (uint32_t k = 0; k < model->station_count; k++) {
+        bq_station *from = &model->stations[k];
+        const bq_edge *edges = bq_node_edges(network, from->node);
+        for (uint32_t e = 0; e < from->node->edge_count; e++) {
+            if (edges[e].to != BQ_EXIT) {
+                bq_station *to = &model->stations[places[edges[e].to]];
+                bq_link *link = &to->in[to->in_count++];
+                link->from = from;
+                link->to = to;
+                link->probability = edges[e].probability;
+                link->state = &link_states[link - model->links];
+                link->overrun = &overruns[link - model->links];
+            }
+        }
+    }
+}
+
+bq_status bq_decomposed_make(const bq_network *network, const bq_flow *flow, bq_decomposed *model,
+                             bq_diag *diag) {
+    *model = (bq_decomposed){.station_count = network->node_count};
+    bq_arena *arena = &model->arena;
+    uint32_t *places = BQ_ARENA_NEW(arena, uint32_t, network->node_count);
+    if (places == NULL) {
+        return BQ_OUT_OF_MEMORY(diag);
+    }
+    const uint32_t most_senders = count_links(network, places, &model->link_count);
+    model->state_size = (model->station_count * sizeof(bq_station_state) +
+                         model->link_count * sizeof(bq_link_state)) /
+                        sizeof(double);
+    model->stations = BQ_ARENA_NEW(arena, bq_station, model->station_count);
+    model->links = BQ_ARENA_NEW(arena, bq_link, model->link_count);
+    model->state = BQ_ARENA_NEW(arena, double, model->state_size);
+    model->senders = BQ_ARENA_NEW(arena, bq_sender, most_senders);
+    model->work = BQ_ARENA_NEW(arena, bq_buffer_work, 1);
+    bq_matrix *overruns = BQ_ARENA_NEW(arena, bq_matrix, model->link_count);
+    double *slowest = BQ_ARENA_NEW(arena, double, model->station_count);
+    shape_cache *cache = BQ_ARENA_NEW(arena, shape_cache, 1);
+    if (arena->failed) {
+        return BQ_OUT_OF_MEMORY(diag);
+    }
+    wire(model, network, flow, places, overruns);
+    set_laws(model, flow, cache, slowest);
+    /* Without a merge, no two paths lead to one cause. */
+    return most_senders > 1 ? bq_causes_choose(model, flow, diag) : BQ_OK;
+}
+
+void bq_decomposed_free(bq_decomposed *model) {
+    bq_arena_free(&model->arena);
+    *model = (bq_decomposed){0};
+}

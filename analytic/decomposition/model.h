@@ -1,0 +1,125 @@
+/* A network cut into stations, one for each node, and the links by which they talk.
+ *
+ * A job takes three spans of a server's time: *idle* before it, service, and *stall* after it,
+ * while it is blocked. A station's own buffer gives its idle times, and its receivers' buffers give
+ * its stalls. Times are those of all a node's servers together: c times shorter with c of them. */
+#ifndef BQ_ANALYTIC_DECOMPOSITION_MODEL_H
+#define BQ_ANALYTIC_DECOMPOSITION_MODEL_H
+
+#include "analytic/acyclic/flow.h"
+#include "analytic/decomposition/overflow.h"
+
+enum {
+    BQ_MOST_CAUSES = 16
+};
+
+/* A number for each of a station's causes: see causes.h. */
+typedef struct {
+    double of[BQ_MOST_CAUSES];
+} bq_causes;
+
+/* The unknowns. They hold only doubles, so that the iteration can treat them as one vector. */
+typedef struct {
+    bq_row idle;           /* in the arrival basis */
+    bq_causes idle_causes; /* shares of the idle time */
+} bq_station_state;
+
+typedef struct {
+    bq_row stall;     /* what blocking adds to the weights of the sender's service law */
+    bq_row relief;    /* how much less it adds for a job that found the sender idle */
+    bq_row outlast;   /* the chance of a stall that each of the sender's arrival phases outlasts */
+    double chance;    /* of a stall */
+    double log_haste; /* speeds up the offers, until the receiver takes what the sender sends */
+    double exposed;   /* the share of time in which the sender is free and others are blocked */
+    bq_causes stall_causes; /* shares of the stall, by the receiver's causes */
+} bq_link_state;
+
+typedef struct bq_station bq_station;
+
+typedef struct {
+    bq_station *from;
+    bq_station *to;
+    double probability;
+    bq_link_state *state;
+    bq_matrix *overrun; /* max(service, a receiver's phase) less the service, as weights */
+    int8_t cause_at_sender[BQ_MOST_CAUSES]; /* for each of the receiver's; -1 if it has none */
+
+    /* From the receiver's last solution. */
+    double blocked_time; /* of one job */
+    bq_causes gap;       /* shares of time in which the sender waits for a cause elsewhere */
+    bq_causes common;    /* the part of those that the receiver's own congestion explains */
+    double echo;         /* the part of that in which it is other senders that are blocked */
+} bq_link;
+
+struct bq_station {
+    const bq_node *node;
+    uint32_t index;
+    bq_link *in; /* its links to receivers are found through them */
+    uint32_t in_count;
+    uint32_t depth; /* the most jobs that can be blocked at its door */
+    bq_basis arrival_basis;
+    bq_basis service_basis;
+    bq_row service;
+    double service_mean; /* 0 at a delay */
+    double residual;     /* the mean time left of a service in progress */
+    double deviation;    /* of one server's service time */
+    bq_station_state *state;
+    unsigned cause_count;
+    const bq_station *cause[BQ_MOST_CAUSES]; /* the first is itself */
+
+    /* Sums over its links to receivers, weighted by their probabilities. */
+    bq_row stall;
+    bq_row relief;
+    bq_row *stall_by_cause;
+
+    /* From its last solution. */
+    double waiting;  /* jobs */
+    double loss;     /* the share of arrivals that is lost */
+    double brimming; /* the share of time in which `depth` jobs are blocked */
+};
+
+/* Starts as {0}, and may be freed after any failure. */
+typedef struct {
+    bq_station *stations; /* in topological order */
+    uint32_t station_count;
+    bq_link *links; /* by receiver */
+    uint32_t link_count;
+    double *state; /* every station's, then every link's */
+    size_t state_size;
+    bq_sender *senders; /* room for any station's */
+    bq_buffer_work *work;
+    bq_arena arena;
+} bq_decomposed;
+
+/* The state starts with no idle time and no stalls. */
+bq_status bq_decomposed_make(const bq_network *network, const bq_flow *flow, bq_decomposed *model,
+                             bq_diag *diag);
+
+void bq_decomposed_free(bq_decomposed *model);
+
+static inline bool bq_station_is_delay(const bq_station *station) {
+    return station->node->servers == BQ_UNBOUNDED;
+}
+
+static inline double bq_station_idle(const bq_station *station) {
+    return bq_basis_mean(&station->arrival_basis, &station->state->idle);
+}
+
+static inline double bq_station_stall(const bq_station *station) {
+    return bq_basis_mean(&station->service_basis, &station->stall);
+}
+
+/* The mean time between its departures. */
+static inline double bq_station_cycle(const bq_station *station) {
+    return bq_station_idle(station) + station->service_mean + bq_station_stall(station);
+}
+
+static inline double bq_link_stall(const bq_link *link) {
+    return bq_basis_mean(&link->from->service_basis, &link->state->stall);
+}
+
+static inline double bq_clamp(double value, double low, double high) {
+    return value > low ? (value < high ? value : high) : low;
+}
+
+#endif

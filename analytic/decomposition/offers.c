@@ -1,0 +1,142 @@
+#include "analytic/decomposition/offers.h"
+
+/* The parts of a sender's time between two offers on one link, as weights. */
+typedef struct {
+    bq_row stall;         /* on its other links */
+    bq_row idle;          /* after any job but one that was blocked here */
+    bq_row idle_released; /* after such a job, which gave the next one time to arrive */
+} sender_times;
+
+/* The offers on one link, at the points of the receiver's arrival basis. */
+typedef struct {
+    double mean;
+    double idle_share;
+    bq_row burstiness;
+    bq_row released; /* the transform of the interval after a stall, over the regular one */
+} link_stream;
+
+/* Returns the share of the idle time that is kept. */
+static double leave_out_common(const bq_link *link, bq_row *stall) {
+    const bq_station *from = link->from;
+    double own = link->probability;
+    double idle_kept = 1;
+    *stall = from->stall;
+    for (unsigned r = 0; r < link->to->cause_count; r++) {
+        const int8_t theirs = link->cause_at_sender[r];
+        if (link->common.of[r] > 0 && link->gap.of[r] > 0) {
+            const double share = link->common.of[r] / link->gap.of[r];
+            bq_row_add(stall, -share, &from->stall_by_cause[theirs], from->service_basis.order);
+            own -= share * link->probability * link->state->stall_causes.of[r];
+            idle_kept -= share * from->state->idle_causes.of[theirs];
+        }
+    }
+    bq_row_add(stall, -own, &link->state->stall, from->service_basis.order);
+    return bq_clamp(idle_kept, 0, 1);
+}
+
+static void gather_times(const bq_link *link, sender_times *times) {
+    const bq_station *from = link->from;
+    const unsigned order = from->arrival_basis.order;
+    const double chance = link->state->chance;
+    const double idle = bq_station_idle(from);
+    double scale = leave_out_common(link, &times->stall);
+    times->idle = times->idle_released = from->state->idle;
+    if (idle > 0 && chance > 0) {
+        bq_row aged = {0};
+        for (unsigned x = 0; x < order; x++) {
+            aged.at[x] = times->idle.at[x] * link->state->outlast.at[x] / chance;
+        }
+        const double ratio = bq_basis_mean(&from->arrival_basis, &aged) / idle;
+        const double kept = bq_clamp(ratio, 0, 1);
+        times->idle_released = aged;
+        bq_row_scale(&times->idle_released, ratio > 0 ? kept / ratio : 0, order);
+        scale /= 1 - link->probability * chance * (1 - kept);
+    }
+    bq_row_scale(&times->idle, scale, order);
+    bq_row_scale(&times->idle_released, scale, order);
+}
+
+double bq_other_job(const bq_link *link, double service, double stall, double idle, double s) {
+    return bq_transform_of_sum(service + stall / (1 - link->probability), idle, s);
+}
+
+/* The jobs that go elsewhere between two offers: a geometric number, or one round. */
+static double detour(const bq_link *link, double service, double stall, double idle, double s) {
+    const bq_node *node = link->from->node;
+    if (!(link->probability < 1)) {
+        return 0;
+    }
+    const double job = bq_other_job(link, service, stall, idle, s);
+    if (node->round_robin) {
+        return bq_transform_of_copies(job, node->edge_count - 1, s);
+    }
+    const double others = (1 - link->probability) * job;
+    return others / (link->probability + s * others);
+}
+
+/* Jobs that overtake each other on free servers come out more like a Poisson stream. */
+static double scatter_of(const bq_station *from) {
+    const double others = bq_station_is_delay(from) ? 1 : 1 - 1.0 / from->node->servers;
+    return others * from->deviation * bq_station_idle(from) / bq_station_cycle(from);
+}
+
+static void measure(const bq_link *link, link_stream *stream) {
+    const bq_station *from = link->from;
+    const bq_basis *basis = &link->to->arrival_basis;
+    const double scatter = scatter_of(from);
+    sender_times times;
+    gather_times(link, &times);
+    *stream = (link_stream){0};
+    for (unsigned k = 0; k + 1 < basis->order; k++) {
+        const double s = basis->point.at[k];
+        const bq_row serving = bq_basis_at(&from->service_basis, s);
+        const bq_row idling = bq_basis_at(&from->arrival_basis, s);
+        const double service = bq_row_dot(&from->service, &serving, from->service_basis.order);
+        const double stall = bq_row_dot(&times.stall, &serving, from->service_basis.order);
+        const double idle = bq_row_dot(&times.idle, &idling, from->arrival_basis.order);
+        const double released =
+            bq_row_dot(&times.idle_released, &idling, from->arrival_basis.order);
+        const double rest = bq_transform_of_sum(detour(link, service, stall, idle, s), service, s);
+        const double regular = bq_transform_of_sum(idle, rest, s);
+        if (k == 0) {
+            stream->mean = regular;
+            stream->idle_share = idle / (link->probability * regular);
+        }
+        stream->burstiness.at[k] = bq_burstiness(stream->mean, regular, s) / (1 + s * scatter);
+        stream->released.at[k] = bq_transform_of_sum(released, rest, s) / regular;
+    }
+}
+
+static bq_sender sender_of(const bq_link *link, const link_stream *stream) {
+    const bq_station *from = link->from;
+    const double exposed = link->state->exposed;
+    return (bq_sender){
+        .rate = exp(link->state->log_haste) / stream->mean,
+        .pace = exposed > 0 ? bq_clamp(1 - link->echo / exposed, 0, 1) : 1,
+        .servers = bq_station_is_delay(from) ? (double)INFINITY : from->node->servers,
+        .slack = from->node->servers > 1 ? bq_clamp(stream->idle_share, 0, 1) : 0,
+    };
+}
+
+void bq_offers_merge(const bq_station *station, bq_stream *merged, bq_sender *senders) {
+    const bq_basis *basis = &station->arrival_basis;
+    double rate = 0;
+    bq_row burstiness = {0};
+    bq_row released = {0};
+    for (uint32_t e = 0; e < station->in_count; e++) {
+        link_stream stream;
+        measure(&station->in[e], &stream);
+        senders[e] = sender_of(&station->in[e], &stream);
+        rate += senders[e].rate;
+        /* rate^2, over the haste: a faster stream must not get a negative variance. */
+        bq_row_add(&burstiness, senders[e].rate / stream.mean, &stream.burstiness, basis->order);
+        bq_row_add(&released, senders[e].rate, &stream.released, basis->order);
+    }
+    bq_row regular = {0};
+    for (unsigned k = 0; k + 1 < basis->order; k++) {
+        regular.at[k] =
+            bq_transform_of_stream(rate, burstiness.at[k] / rate / rate, basis->point.at[k]);
+        released.at[k] *= regular.at[k] / rate;
+    }
+    *merged = (bq_stream){basis, bq_basis_fit(basis, regular, 1), bq_basis_fit(basis, released, 1)};
+}

@@ -1,0 +1,61 @@
+/* A run of levels of one buffer, seen from outside.
+ *
+ * A level is a number of jobs. An arrival restarts the arrival law and a departure the service law,
+ * so a move up carries only the service phase and a move down only the arrival phase. A slab says
+ * where whatever enters it comes out, and what it collects on the way. */
+#ifndef BQ_ANALYTIC_DECOMPOSITION_SLAB_H
+#define BQ_ANALYTIC_DECOMPOSITION_SLAB_H
+
+#include "analytic/decomposition/basis.h"
+
+/* A stream of intervals, whose first after a pause has a law of its own. */
+typedef struct {
+    const bq_basis *basis;
+    bq_row regular;
+    bq_row first;
+} bq_stream;
+
+static inline double bq_stream_mean(const bq_stream *stream) {
+    return bq_basis_mean(stream->basis, &stream->regular);
+}
+
+typedef struct {
+    unsigned up;   /* the number of service phases */
+    unsigned down; /* the number of arrival phases */
+} bq_orders;
+
+typedef enum {
+    BQ_SLAB_TIME,
+    BQ_SLAB_AREA,     /* time multiplied by the height above the slab's lowest level */
+    BQ_SLAB_ARRIVALS, /* those that land in it, the one that enters included */
+    BQ_SLAB_REWARDS
+} bq_slab_reward;
+
+/* What happens to a move that enters by one side, by its phase. */
+typedef struct {
+    bq_matrix through; /* leaves by the other side */
+    bq_matrix back;    /* leaves by the same side */
+    bq_row reward[BQ_SLAB_REWARDS];
+} bq_passage;
+
+typedef struct {
+    bq_passage up;
+    bq_passage down;
+    uint32_t levels; /* with 1, both `through` matrices are diagonal */
+} bq_slab;
+
+/* One level, at which service runs at `speed`. */
+void bq_slab_level(bq_slab *slab, const bq_stream *arrival, const bq_stream *service, double speed);
+
+/* Makes a level the top one of a buffer that loses whatever arrives there. */
+void bq_slab_close(bq_slab *level, bq_orders orders);
+
+/* Turns one level into `levels` of them, in logarithmic time. */
+void bq_slab_repeat(bq_slab *slab, uint32_t levels, bq_orders orders);
+
+/* Puts the slab under levels that send every move up back down by `above`. Then `rounds` counts the
+ * moves up into those for each first one, and `both` is to the whole what `above` was to them. */
+void bq_slab_cover(const bq_slab *slab, const bq_matrix *above, bq_orders orders, bq_matrix *rounds,
+                   bq_matrix *both);
+
+#endif

@@ -1,0 +1,156 @@
+#include "analytic/decomposition/station.h"
+
+#include "analytic/decomposition/causes.h"
+#include "analytic/decomposition/offers.h"
+#include "analytic/decomposition/stalls.h"
+
+/* An unbounded queue is one of this many places that loses what it cannot hold. */
+#define ENDLESS (UINT32_C(1) << 28)
+
+#define RAREST 1e-30
+#define MOST_FROZEN 0.999
+#define MOST_LOG_HASTE 8.0
+
+/* Hastes are corrected by halves: the senders of a merge all correct at once. */
+#define HASTE_STEP 0.5
+
+/* Service and stall, without the time that is frozen. */
+static bq_stream service_of(const bq_station *station, const bq_overlap *overlap) {
+    const bq_basis *basis = &station->service_basis;
+    bq_row stall = station->stall;
+    for (unsigned r = 1; r < station->cause_count; r++) {
+        if (overlap->frozen.of[r] > 0) {
+            bq_row_add(&stall, -overlap->frozen.of[r] / overlap->busy.of[r],
+                       &station->stall_by_cause[r], basis->order);
+        }
+    }
+    const double whole = bq_station_stall(station);
+    const double kept = whole > 0 ? bq_clamp(bq_basis_mean(basis, &stall) / whole, 0, 1) : 0;
+    const double starved =
+        bq_clamp(bq_row_sum(&station->state->idle, station->arrival_basis.order), 0, 1);
+    bq_stream service = {.basis = basis, .regular = station->service};
+    bq_row_add(&service.regular, 1, &stall, basis->order);
+    service.first = service.regular;
+    bq_row_add(&service.regular, kept * starved, &station->relief, basis->order);
+    bq_row_add(&service.first, -kept * (1 - starved), &station->relief, basis->order);
+    return service;
+}
+
+/* How many more services' worth of blocking follow a blocked job than a random one, were the levels
+ * those of a birth-death chain: the sum over k < n of (cosh(k a) - 1) / (cosh(n a) - 1). */
+static double services_to_come(double blocked, double starved, double places) {
+    const double n = places + 1;
+    const double a = fabs(log(fmax(blocked, RAREST) / fmax(starved, RAREST))) / places;
+    if (n * a < 1e-2) {
+        return (n - 1) * (2 * n - 1) / (6 * n);
+    }
+    return (sinh((n - 0.5) * a) / sinh(a / 2) - (2 * n - 1)) / (2 * cosh(n * a) - 2);
+}
+
+/* `totals` are for one accepted job, and their time includes the frozen time. */
+static void answer_sender(bq_link *link, const bq_sender *sender, const bq_buffer *buffer,
+                          const bq_buffer_totals *totals, double recurrence) {
+    const unsigned order = buffer->service.basis->order;
+    const bq_station *from = link->from;
+    const double active = bq_station_cycle(from) / link->probability; /* the link is left out */
+    bq_door door = {.service = &buffer->service.regular};
+    bq_row_add(&door.blocking, 1 / sender->accepted, &sender->blocking, order);
+    bq_row_add(&door.queued, 1 / sender->accepted, &sender->queued, order);
+    bq_row_add(&door.room, sender->opening / sender->accepted, &totals->filling, order);
+    bq_row_add(&door.room, bq_row_sum(&door.blocking, order), door.service, order);
+    /* Jobs that take this link one after another have that in their relief already. */
+    door.recurrence =
+        from->node->round_robin ? 0 : (1 - link->probability) * sender->accepted * recurrence;
+    link->blocked_time = fmax(0, bq_door_wait(link, &door));
+    bq_stalls_set(link, &door);
+    link->state->exposed = sender->exposed / totals->time;
+    const double granted = bq_station_cycle(link->to) / sender->accepted - bq_link_stall(link);
+    link->state->log_haste += HASTE_STEP * log(bq_clamp(granted / active, 0.5, 2));
+}
+
+static void answer_senders(bq_station *station, const bq_sender *senders, const bq_buffer *buffer,
+                           const bq_buffer_totals *totals, const bq_overlap *overlap) {
+    const double service = bq_stream_mean(&buffer->service);
+    const double recurrence =
+        service * services_to_come(bq_row_sum(&totals->blocking, BQ_MOST_PHASES),
+                                   bq_row_sum(&totals->idle, BQ_MOST_PHASES),
+                                   buffer->capacity - buffer->servers + 1.0);
+    for (uint32_t e = 0; e < station->in_count; e++) {
+        bq_link *link = &station->in[e];
+        bq_stalls_count(link, -1);
+        answer_sender(link, &senders[e], buffer, totals, recurrence);
+        bq_causes_share_stall(link, overlap, service, bq_link_stall(link) * senders[e].accepted);
+        bq_stalls_count(link, 1);
+    }
+}
+
+/* Negative weights can leave a time that is nearly 0 just below it. */
+static void clear_if_negative(const bq_basis *basis, bq_row *weights) {
+    if (bq_basis_mean(basis, weights) < 0) {
+        *weights = (bq_row){0};
+    }
+}
+
+void bq_station_solve(bq_decomposed *model, bq_station *station) {
+    const bq_node *node = station->node;
+    if (node->is_source) {
+        return;
+    }
+    bq_overlap overlap;
+    bq_causes_overlap(station, &overlap);
+    bq_buffer buffer = {
+        .service = service_of(station, &overlap),
+        .servers = node->servers,
+        .capacity = node->capacity == BQ_UNBOUNDED ? node->servers + ENDLESS : node->capacity,
+        .loses = station->depth == 0,
+    };
+    bq_offers_merge(station, &buffer.arrival, model->senders);
+    if (bq_station_is_delay(station)) {
+        station->state->idle = buffer.arrival.regular;
+        return;
+    }
+    bq_buffer_totals totals;
+    bq_buffer_solve(&buffer, model->work, &totals);
+    if (!buffer.loses) {
+        station->brimming =
+            bq_overflow_solve(&buffer, station->depth, model->senders, station->in_count, &totals);
+    }
+    station->waiting = fmax(0, totals.waiting / totals.time);
+    station->loss = bq_clamp(totals.lost / (totals.lost + totals.accepted), 0, 1);
+    totals.time /= 1 - fmin(overlap.all_frozen, MOST_FROZEN);
+    station->state->idle = totals.idle;
+    clear_if_negative(&station->arrival_basis, &station->state->idle);
+    bq_causes_share_idle(station, bq_stream_mean(&buffer.arrival));
+    if (!buffer.loses) {
+        answer_senders(station, model->senders, &buffer, &totals, &overlap);
+    }
+}
+
+static void clamp_causes(bq_causes *shares, unsigned count) {
+    for (unsigned r = 0; r < count; r++) {
+        shares->of[r] = bq_clamp(shares->of[r], 0, 1);
+    }
+}
+
+void bq_stations_recount(bq_decomposed *model) {
+    for (uint32_t k = 0; k < model->station_count; k++) {
+        bq_station *station = &model->stations[k];
+        clear_if_negative(&station->arrival_basis, &station->state->idle);
+        clamp_causes(&station->state->idle_causes, station->cause_count);
+        station->stall = station->relief = (bq_row){0};
+        for (unsigned r = 0; r < station->cause_count; r++) {
+            station->stall_by_cause[r] = (bq_row){0};
+        }
+    }
+    for (uint32_t e = 0; e < model->link_count; e++) {
+        const bq_link *link = &model->links[e];
+        bq_link_state *state = link->state;
+        if (bq_link_stall(link) < 0) {
+            state->stall = state->relief = (bq_row){0};
+        }
+        state->chance = bq_clamp(state->chance, 0, 1 - 1e-9);
+        state->log_haste = bq_clamp(state->log_haste, -MOST_LOG_HASTE, MOST_LOG_HASTE);
+        clamp_causes(&state->stall_causes, link->to->cause_count);
+        bq_stalls_count(link, 1);
+    }
+}
