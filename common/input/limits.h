@@ -4,7 +4,7 @@
 
 enum {
     BQ_MAX_FILE_BYTES = 256 << 20,
-    BQ_MAX_LINES = 6000000,
+    BQ_MAX_LINES = 5000000, /* no more than nodes or edges, so that counting lines refuses early */
     BQ_MAX_ROW_BYTES = 1 << 20,
     BQ_MAX_COLUMNS = 1000,
     BQ_MAX_TITLE_LINES = 100,
@@ -14,7 +14,7 @@ enum {
 #ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
     BQ_MAX_NODES = 2000, /* a few bytes of `repeat` would otherwise take seconds a run */
 #else
-    BQ_MAX_NODES = 2000000, /* after `repeat`, which has no other limit */
+    BQ_MAX_NODES = 5000000, /* after `repeat`, which has no other limit */
 #endif
     BQ_MAX_EDGES = 5000000,
     BQ_MAX_SERVERS = 1000000,

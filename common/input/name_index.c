@@ -9,13 +9,14 @@ struct bq_name_slot {
     uint32_t number_plus_one; /* 0 while empty */
 };
 
+/* The last byte is added unmixed, so that names numbered in turn share cache lines. */
 static uint32_t hash_name(const char *name) {
     uint64_t hash = 0;
-    for (; *name != '\0'; name++) {
+    for (; name[0] != '\0' && name[1] != '\0'; name++) {
         hash = (hash + (unsigned char)*name) * UINT64_C(0x9E3779B97F4A7C15);
         hash ^= hash >> 29;
     }
-    return (uint32_t)(hash >> 32);
+    return (uint32_t)(hash >> 32) + (unsigned char)*name;
 }
 
 static struct bq_name_slot *find_slot(const bq_name_index *index, const char *name, uint32_t hash) {

@@ -104,6 +104,11 @@ static bq_status set_cells(bq_scenario *scenario, const bq_assignment *cell, bq_
         }
         BQ_TRY(
             bq_node_set(node, &scenario->origins[i], column, cell->value, BQ_DECIMAL_POINT, diag));
+        if ((column == BQ_COLUMN_BUFFER || column == BQ_COLUMN_CAPACITY) && node->is_source &&
+            !everywhere && scenario->origins[i].repeat == 1) {
+            bq_note(diag, "--set: '%s' is a source, which always has work, so its %s has no effect",
+                    bq_brief(node->name).text, bq_network_columns[column]);
+        }
         if (column == BQ_COLUMN_SERVERS && node->servers == BQ_UNBOUNDED) {
             scenario->origins[i].room = BQ_UNBOUNDED;
         }

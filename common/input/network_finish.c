@@ -84,7 +84,6 @@ static bq_status finish_source(const bq_scenario *scenario, bq_node *node, bq_di
                         : node->jobs > 0 ? "no jobs; a closed network needs an edge back"
                                          : NULL;
     node->capacity = node->servers;
-    node->drops = false;
     return fault == NULL ? BQ_OK
                          : BQ_REFUSE_NODE(scenario, node, diag,
                                           "no edge enters it, so it is a source, which always has "
@@ -164,6 +163,28 @@ static bq_status finish_closed(bq_scenario *scenario, bq_diag *diag) {
                          scenario->file);
 }
 
+/* `full` belongs to the receiver. On a source it is often meant for the node after it. */
+static void clear_source_drops(const bq_scenario *scenario, bq_diag *diag) {
+    const bq_network *network = &scenario->network;
+    bool noted = false;
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        bq_node *node = &network->nodes[i];
+        for (uint32_t e = 0; node->is_source && node->drops && e < node->edge_count && !noted;
+             e++) {
+            const uint32_t to = bq_node_edges(network, node)[e].to;
+            noted = to != BQ_EXIT && !network->nodes[to].drops;
+            if (noted) {
+                bq_note(diag,
+                        "%s:%u: drop has no effect at the source '%s'; to lose the jobs that find "
+                        "'%s' full, write drop on that node's row",
+                        scenario->file, node->line, bq_brief(node->name).text,
+                        bq_brief(network->nodes[to].name).text);
+            }
+        }
+        node->drops &= !node->is_source;
+    }
+}
+
 static void note_lone_node(const bq_scenario *scenario, bq_diag *diag) {
     const bq_network *network = &scenario->network;
     for (uint32_t i = 0; i < network->node_count && network->node_count > 1; i++) {
@@ -191,6 +212,7 @@ bq_status bq_network_finish(bq_scenario *scenario, bq_diag *diag) {
         BQ_TRY(finish_closed(scenario, diag));
     }
     BQ_TRY(bq_network_check_paths(scenario, diag));
+    clear_source_drops(scenario, diag);
     note_lone_node(scenario, diag);
     return BQ_OK;
 }

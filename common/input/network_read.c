@@ -1,5 +1,4 @@
 /* A network from the rows of a sheet. */
-#include "common/input/limits.h"
 #include "common/input/network_io.h"
 
 #include <math.h>
@@ -62,10 +61,6 @@ static bq_status group_rows(network_reader *reader, bq_diag *diag) {
         }
         if (node == BQ_NO_NAME) {
             return BQ_OUT_OF_MEMORY(diag);
-        }
-        if (node == BQ_MAX_NODES) {
-            return REFUSE_CELL(reader, row, BQ_COLUMN_NODE, diag, "over the limit of %d nodes",
-                               BQ_MAX_NODES);
         }
         *(node == known ? &reader->first_row[node] : &reader->next_row[reader->last_row[node]]) =
             row;

@@ -2,50 +2,33 @@
 
 #include "common/input/words.h"
 
+#include <ctype.h>
 #include <string.h>
 #include <strings.h>
 
-/* U+FF01 to U+FF5E are ASCII at full width. Returns 0 for anything else. */
-static char narrow_form(const char *text) {
-    const unsigned char *byte = (const unsigned char *)text;
-    if (byte[0] != 0xEF || (byte[1] != 0xBC && byte[1] != 0xBD)) {
-        return 0;
+static bool is_plain(const unsigned char *bytes, size_t length) {
+    unsigned char bits = 0;
+    for (size_t i = 0; i < length; i++) {
+        bits |= bytes[i];
     }
-    const int code = 0x20 + (byte[1] - 0xBC) * 0x40 + (byte[2] & 0x3F);
-    return (char)(code > ' ' && code < 0x7F ? code : 0);
-}
-
-/* Makes no-break spaces plain, and narrows a cell that is typed wholly at full width. */
-static char *plain_form(char *cell) {
-    const char *from = cell;
-    while (narrow_form(from) != 0) {
-        from += 3;
-    }
-    const bool narrows = *from == '\0';
-    if (!narrows && strchr(cell, '\xC2') == NULL) {
-        return cell;
-    }
-    char *to = cell;
-    for (from = cell; *from != '\0'; to++) {
-        const bool no_break = strncmp(from, "\u00A0", 2) == 0;
-        *to = (char)(narrows ? narrow_form(from) : no_break ? ' ' : *from);
-        from += narrows ? 3 : 1 + no_break;
-    }
-    *to = '\0';
-    return cell;
+    return bits < 0x80 && bytes[0] > ' ' && bytes[length - 1] > ' ';
 }
 
 static void take_cell(void *bytes, size_t length, void *context) {
     bq_rows *rows = context;
     const size_t column = rows->seen++;
-    const char *cell = length == 0 ? "" : plain_form(bq_trim(bytes));
+    const char *cell = length == 0 ? "" : bytes;
+    if (length > 0 && !is_plain(bytes, length)) {
+        cell = bq_plain_form(bytes);
+        length = strlen(cell);
+    }
     if (*cell != '\0') {
         rows->count = column + 1;
     }
     if (column < BQ_MAX_COLUMNS) {
         rows->offsets[column] = *cell == '\0' ? 0 : (uint32_t)rows->cells.length;
         if (*cell != '\0') {
-            bq_text_append(&rows->cells, cell, strlen(cell) + 1);
+            bq_text_append(&rows->cells, cell, length + 1);
         }
     }
 }
@@ -167,7 +150,8 @@ bq_status bq_rows_next(bq_rows *rows, bq_diag *diag) {
 
 char bq_rows_declared_delimiter(bq_rows *rows) {
     const char *line = rows->next.at + (*rows->next.at == '"');
-    if (strncasecmp(line, "sep=", 4) != 0 || line[4] == '\0' || strchr("\n\"", line[4]) != NULL) {
+    if (strncasecmp(line, "sep=", 4) != 0 || line[4] == '"' || !isascii(line[4]) ||
+        !(ispunct(line[4]) || isblank(line[4]))) {
         return 0;
     }
     skip_line(rows);

@@ -260,7 +260,7 @@ bq_status bq_sheet_law(const bq_sheet *sheet, size_t row, size_t column, const c
 }
 
 void bq_write_cell(const char *cell, bq_text *text) {
-    if (*cell != '#' && strpbrk(cell, ",;\"\t\n") == NULL) {
+    if (*cell != '#' && *cell != '`' && strpbrk(cell, ",;\"\t\n") == NULL) {
         bq_text_add(text, cell);
         return;
     }

@@ -40,6 +40,33 @@ char *bq_trim(char *text) {
     return text;
 }
 
+/* U+FF01 to U+FF5E are ASCII at full width. Returns 0 for anything else. */
+static char narrow_form(const char *text) {
+    const unsigned char *byte = (const unsigned char *)text;
+    if (byte[0] != 0xEF || (byte[1] != 0xBC && byte[1] != 0xBD)) {
+        return 0;
+    }
+    const int code = 0x20 + (byte[1] - 0xBC) * 0x40 + (byte[2] & 0x3F);
+    return (char)(code > ' ' && code < 0x7F ? code : 0);
+}
+
+char *bq_plain_form(char *text) {
+    text = bq_trim(text);
+    const char *from = text;
+    while (narrow_form(from) != 0) {
+        from += 3;
+    }
+    const bool narrows = *from == '\0';
+    char *to = text;
+    for (from = text; *from != '\0'; to++) {
+        const bool no_break = strncmp(from, "\u00A0", 2) == 0;
+        *to = (char)(narrows ? narrow_form(from) : no_break || *from == '\r' ? ' ' : *from);
+        from += narrows ? 3 : 1 + no_break;
+    }
+    *to = '\0';
+    return text;
+}
+
 static int lower(char letter) {
     return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
 }

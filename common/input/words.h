@@ -11,6 +11,9 @@ size_t bq_blank_length(const char *text);
 /* Drops the blanks at both ends, in place, and returns the new start. */
 char *bq_trim(char *text);
 
+/* The same, and makes no-break spaces plain, and narrows text that is wholly at full width. */
+char *bq_plain_form(char *text);
+
 /* Whether `word` is one of the space-separated `spellings`, whatever its case, blanks, dashes and
  * underscores. The spellings are in lower case and have none of those. */
 bool bq_is_keyword(const char *word, const char *spellings);

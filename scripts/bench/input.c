@@ -26,13 +26,6 @@ static void write_line(FILE *file, int nodes) {
     }
 }
 
-static void write_edges(FILE *file, int edges) {
-    fputs("node,mean,to\n", file);
-    for (int i = 0; i < edges; i++) {
-        fprintf(file, "n%d,1,n%d\n", i / 5, i / 5 + 1 + i % 5);
-    }
-}
-
 static void write_jmt_node(FILE *file, int index) {
     fprintf(file,
             "<node name='n%d'>%s<parameter classPath='ServiceStrategy'>"
@@ -116,7 +109,6 @@ int main(void) {
     report_scaling("read 1,000,000 nodes, against a tenth", write_mesh, 1000000);
     report_scaling("read 50,000 JMT stations, against a tenth", write_jmt, 50000);
     report_refusal("refuse too many nodes", write_line, BQ_MAX_NODES + 1);
-    report_refusal("refuse too many edges", write_edges, BQ_MAX_EDGES + 1);
     report_refusal("refuse too many XML elements", write_jmt, BQ_MAX_XML_ELEMENTS / 13);
     return EXIT_SUCCESS;
 }

@@ -54,7 +54,7 @@ static const char *copy_value(bq_arena *arena, const xmlChar *from, const xmlCha
         *to = (char)*from;
         from += end - from >= 5 && memcmp(from, "&#38;", 5) == 0 ? 5 : 1;
     }
-    return bq_trim(copy);
+    return bq_plain_form(copy);
 }
 
 /* Each attribute is five pointers: name, prefix, namespace, and its value's start and end. */
@@ -120,7 +120,7 @@ static void close_element(void *context, const xmlChar *tag, const xmlChar *pref
     }
     bq_element *element = builder->open[--builder->depth];
     if (element->children == NULL && builder->characters.length > 0) {
-        element->text = bq_arena_strdup(builder->arena, bq_trim(builder->characters.bytes));
+        element->text = bq_arena_strdup(builder->arena, bq_plain_form(builder->characters.bytes));
     }
     builder->last_closed = element;
     if (builder->arena->failed || builder->characters.failed) {

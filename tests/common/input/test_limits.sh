@@ -21,8 +21,8 @@ repeated() {
 truncate -s 257M in
 refused 'over the limit of 256 MiB'
 
-{ echo node,mean; repeated '\n' 6000000; echo a,1; } >in
-refused 'over the limit of 6000000 lines'
+{ echo node,mean; repeated '\n' 5000000; echo a,1; } >in
+refused 'over the limit of 5000000 lines'
 
 { echo node,mean; repeated a 1100000; } >in
 refused 'in:2: the row is over the limit of 1 MiB'
@@ -40,7 +40,7 @@ refused 'over the limit of 8192 bytes'
 refused 'no header'
 
 printf 'node,mean,repeat\na,1,1e12\n' >in
-refused 'over the limit; expected a whole number from 1 to 2000000'
+refused 'over the limit; expected a whole number from 1 to 5000000'
 
 { echo node,mean,repeat; repeated a 1000; echo ,1,2000000; } >in
 refused 'the names that repeat makes are over the limit'

@@ -88,7 +88,7 @@ static const example faults[] = {
     {"node,mean,to\na,1,z\nz,0,b\nb,0,c\nc,0,b\nc,,exit\n", "node 'b': it is on a zero-time cycle"},
     {"node,mean,jobs,to\na,0,1,a\n", "zero-time cycle"},
     {"node,mean,repeat,to\na,1,2,a.2\na.2,1\n", "the name of another node"},
-    {"node,mean,repeat,to\na,1,2000000,b\nb,1\n", "2000001 nodes are over the limit"},
+    {"node,mean,repeat,to\na,1,5000000,b\nb,1\n", "5000001 nodes are over the limit"},
     {"node,mean,jobs,repeat,to\na,1,100000000,2,a\n", "jobs are over the limit"},
 };
 
@@ -97,7 +97,10 @@ START_TEST(a_faulty_network_is_refused_with_its_cause) {
 }
 END_TEST
 
-START_TEST(a_forgotten_edge_draws_a_note) {
+START_TEST(likely_slips_draw_notes) {
+    assert_noted("node,mean,buffer,full,to\na,1,,drop,b\nb,1,2\n",
+                 "drop has no effect at the source 'a'");
+    assert_noted("node,mean,buffer,full,to\na,1,,drop,b\nb,1,2,drop\n", NULL);
     assert_noted("node,mean,to\na,1,b\nb,1,\nc,1,\n", "f:4: node 'c' is joined to no other");
     assert_noted("node,mean,to\na,1,y\ny,0,z\nz,0,b\nb,1,y\nb,,exit\n", NULL);
 }
@@ -116,6 +119,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, cells_and_their_defaults_reach_the_nodes);
     tcase_add_loop_test(tests, short_forms_are_spelled_out, 0, COUNT(meanings));
     tcase_add_loop_test(tests, a_faulty_network_is_refused_with_its_cause, 0, COUNT(faults));
-    tcase_add_test(tests, a_forgotten_edge_draws_a_note);
+    tcase_add_test(tests, likely_slips_draw_notes);
     tcase_add_test(tests, a_missing_file_is_named);
 }

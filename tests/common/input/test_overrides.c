@@ -54,6 +54,15 @@ START_TEST(more_servers_keep_whichever_room_was_stated) {
 }
 END_TEST
 
+START_TEST(room_at_a_source_draws_a_note) {
+    bq_diag diag = {0};
+    ASSERT_OK(bq_scenario_derive(&base, &(bq_overrides){CELLS("in.buffer=1")}, &derived, &diag),
+              &diag);
+    ck_assert(has_note(&diag, "its buffer has no effect"));
+    bq_diag_free(&diag);
+}
+END_TEST
+
 START_TEST(a_changed_base_is_copied_as_it_stands) {
     base.network.nodes[BY_BUFFER].capacity = 9;
     base.batch = 7;
@@ -133,6 +142,7 @@ void add_tests(TCase *tests) {
     tcase_add_checked_fixture(tests, read_base, free_both);
     tcase_add_test(tests, room_changes_everywhere_but_at_sources_and_delays);
     tcase_add_test(tests, more_servers_keep_whichever_room_was_stated);
+    tcase_add_test(tests, room_at_a_source_draws_a_note);
     tcase_add_test(tests, a_changed_base_is_copied_as_it_stands);
     tcase_add_test(tests, laws_and_means_change_apart);
     tcase_add_test(tests, other_edges_share_what_a_set_probability_leaves);
