@@ -5,6 +5,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -97,7 +98,9 @@ bq_status bq_destination_check(const char *path, bq_diag *diag) {
 static int write_all(int file, const bq_text *text) {
     for (size_t done = 0; done < text->length;) {
         const ssize_t size = write(file, text->bytes + done, text->length - done);
-        if (size < 0 && errno != EINTR) {
+        if (size < 0 && errno == EAGAIN) { /* the parent left its pipe non-blocking */
+            poll(&(struct pollfd){.fd = file, .events = POLLOUT}, 1, -1);
+        } else if (size < 0 && errno != EINTR) {
             return errno;
         }
         done += size > 0 ? (size_t)size : 0;

@@ -7,6 +7,7 @@
 
 #include <gsl/gsl_errno.h>
 #include <stdio.h>
+#include <string.h>
 #include <unistd.h>
 
 enum {
@@ -73,6 +74,8 @@ static bq_status choose_checkpoint(program *self, bq_request *request) {
         BQ_TRY(bq_text_status(&self->checkpoint, &self->diag));
         request->checkpoint = self->checkpoint.bytes;
         request->checkpoint_is_optional = !request->resume;
+    } else if (strcmp(request->checkpoint, "/dev/null") == 0) {
+        request->checkpoint = NULL;
     }
     bq_offer_resume_on_interrupt(request->checkpoint);
     return BQ_OK;

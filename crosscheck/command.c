@@ -64,10 +64,6 @@ static bq_command *runner_for(bq_command_id command, const bq_scenario *scenario
 static bq_status run_with_overrides(bq_command_id command, const bq_scenario *scenario,
                                     const bq_request *request, bq_outcome *outcome, bq_diag *diag) {
     BQ_TRY(bq_refuse_lists(request, diag));
-    if (command == BQ_OPTIMIZE && request->metrics != NULL &&
-        scenario->kind != BQ_SCENARIO_MAPPING) {
-        return BQ_FAIL(diag, BQ_BAD_INPUT, "optimize takes --metrics only for a mapping");
-    }
     bq_scenario derived = {0};
     bq_status status = bq_scenario_derive(scenario, &request->overrides, &derived, diag);
     if (status == BQ_OK) {
@@ -93,8 +89,25 @@ static bq_status dispatch(bq_command_id command, const bq_scenario *scenario,
     return bq_run_sweep(scenario, request, outcome, diag);
 }
 
+/* Refuses the options that the command takes, but not for this kind of scenario. */
+static bq_status check_kind(bq_command_id command, const bq_scenario *scenario,
+                            const bq_request *request, bq_diag *diag) {
+    const bool is_mapping = scenario->kind == BQ_SCENARIO_MAPPING;
+    if (is_mapping && request->sim.engine != BQ_ENGINE_AUTO) {
+        return BQ_FAIL(diag, BQ_BAD_INPUT, "--engine is for networks; a mapping has one simulator");
+    }
+    if (command == BQ_OPTIMIZE && is_mapping && request->methods != NULL) {
+        return BQ_FAIL(diag, BQ_BAD_INPUT, "optimize takes no --method for a mapping");
+    }
+    if (command == BQ_OPTIMIZE && !is_mapping && request->metrics != NULL) {
+        return BQ_FAIL(diag, BQ_BAD_INPUT, "optimize takes --metrics only for a mapping");
+    }
+    return BQ_OK;
+}
+
 bq_status bq_execute(bq_command_id command, const bq_scenario *scenario, const bq_request *request,
                      bq_outcome *outcome, bq_diag *diag) {
+    BQ_TRY(check_kind(command, scenario, request, diag));
     BQ_TRY(dispatch(command, scenario, request, outcome, diag));
     const bool lost = outcome->table.failed || outcome->document.failed ||
                       outcome->scenario.failed || outcome->explanation.failed || diag->notes_lost;

@@ -75,6 +75,12 @@ static bq_status count_values(const bq_axis *axis, const char *list, size_t *cou
             return BQ_FAIL(diag, BQ_BAD_INPUT, "--%s '%s': the list has an empty item", option,
                            whole);
         }
+        if (total > 0 && word.length == 3 && word.start[0] == '0' &&
+            strspn(word.start, "0123456789") == 3) {
+            return BQ_FAIL(diag, BQ_BAD_INPUT,
+                           "--%s '%s': a comma parts the values; write a thousand as 1000", option,
+                           whole);
+        }
         if (read_range(word, &values) && values.count == 0) {
             return BQ_FAIL(diag, BQ_BAD_INPUT,
                            "--%s '%.*s': expected FIRST:LAST or FIRST:LAST:STEP, with finite ends "

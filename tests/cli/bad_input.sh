@@ -38,6 +38,8 @@ done
 refused 2 'it is for solve' simulate two.csv --method markov
 refused 2 'means nothing for report' report two.csv --format csv
 refused 2 'only for a mapping' optimize two.csv --metrics wait
+refused 2 'no --method for a mapping' optimize "$BASQ_ROOT/scenarios/mapping-platform.csv" --method mva
+refused 2 'is for networks' simulate "$BASQ_ROOT/scenarios/mapping-1-2-3-1.csv" --engine line
 refused 2 'not both' simulate two.csv --events 1e5 --precision 1%
 refused 2 'not both' solve two.csv --buffer 1 --capacity 2
 refused 2 'not both' size two.csv --within 1% --budget 3

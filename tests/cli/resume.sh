@@ -66,6 +66,9 @@ expect_text err 'replaced kept'
 expect_status 0 "$BASQ" "${measured[@]}" --resume
 expect_text err 'nothing to resume'
 
+refused 3 'No space' "${measured[@]}" --checkpoint /dev/null -o /dev/full
+[[ ! -e kept && -z $(ls "$XDG_STATE_HOME/basq") ]] || fail "a checkpoint was kept"
+
 echo precious >kept
 refused 2 'neither a shard' "${measured[@]}"
 expect_line kept precious

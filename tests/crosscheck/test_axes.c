@@ -47,6 +47,7 @@ static const struct {
 } refusals[] = {
     {{.buffer = "1,,2"}, BQ_BAD_INPUT, "empty item"},
     {{.buffer = "1,"}, BQ_BAD_INPUT, "empty item"},
+    {{.buffer = "10,1,000"}, BQ_BAD_INPUT, "a thousand"},
     {{.buffer = "1:5:0"}, BQ_BAD_INPUT, "step"},
     {{.buffer = "1:5:-1"}, BQ_BAD_INPUT, "step"},
     {{.buffer = "1:inf"}, BQ_BAD_INPUT, "finite"},

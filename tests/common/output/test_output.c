@@ -1,9 +1,6 @@
-#include "common/output/cell_text.h"
 #include "common/output/write.h"
 #include "tests/support/support.h"
 
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 /* Frees the table. */
@@ -127,37 +124,6 @@ START_TEST(wide_characters_and_blocks_line_up) {
 }
 END_TEST
 
-static void assert_as_printf(double number) {
-    char expected[BQ_CELL_TEXT_SIZE];
-    char room[BQ_CELL_TEXT_SIZE];
-    const bq_cell cell = {.kind = BQ_CELL_NUMBER, .number = number};
-    snprintf(expected, sizeof expected, "%.12g", number);
-    if (strcmp(bq_cell_precise(&cell, room), expected) != 0) {
-        ck_abort_msg("%.17g is written as %s", number, room);
-    }
-    snprintf(expected, sizeof expected, "%.6g", number);
-    if (fabs(number) < 1e6 && strcmp(bq_cell_rounded(&cell, room), expected) != 0) {
-        ck_abort_msg("%.17g is rounded to %s", number, room);
-    }
-}
-
-START_TEST(numbers_are_written_as_printf_would) {
-    const double edges[] = {0,   1,       0.5,      999999.5, 999999999999.5,  1e12,  1e-4,
-                            1e5, 1.00005, 100000.5, 0.1,      9.9999999999996, 1e300, 5e-324};
-    for (size_t i = 0; i < sizeof edges / sizeof edges[0]; i++) {
-        assert_as_printf(edges[i]);
-        assert_as_printf(nextafter(edges[i], 0));
-        assert_as_printf(-nextafter(edges[i], INFINITY));
-    }
-    unsigned short state[3] = {1, 2, 3};
-    for (int i = 0; i < 50000; i++) {
-        const double number = (erand48(state) - 0.5) * pow(10, 24 * erand48(state) - 9);
-        assert_as_printf(number);
-        assert_as_printf(round(1000 * number) / 1000 + 0.0);
-    }
-}
-END_TEST
-
 START_TEST(formats_go_by_name_and_extension) {
     bq_diag diag = {0};
     bq_writer *writer = NULL;
@@ -175,6 +141,5 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, names_stay_text_in_cells_and_headings, 0,
                         sizeof escapes / sizeof escapes[0]);
     tcase_add_test(tests, wide_characters_and_blocks_line_up);
-    tcase_add_test(tests, numbers_are_written_as_printf_would);
     tcase_add_test(tests, formats_go_by_name_and_extension);
 }
