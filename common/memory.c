@@ -3,10 +3,12 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 enum {
     CACHE_LINE = 64,
     SHARED_BLOCK_SIZE = 16384,
+    HUGE_PAGE = 2 << 20,
 };
 
 struct bq_arena_block {
@@ -24,6 +26,15 @@ static void *take(struct bq_arena_block *block, size_t bytes) {
     }
     block->used = start + bytes;
     return block->bytes + start;
+}
+
+void bq_expect_random_access(void *array, size_t bytes) {
+#ifdef MADV_HUGEPAGE
+    const size_t lead = -(uintptr_t)array % HUGE_PAGE;
+    if (array != NULL && bytes >= lead + HUGE_PAGE) {
+        madvise((char *)array + lead, (bytes - lead) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+    }
+#endif
 }
 
 void *bq_arena_alloc(bq_arena *arena, size_t count, size_t size) {

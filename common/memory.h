@@ -18,6 +18,9 @@ void *bq_arena_alloc(bq_arena *arena, size_t count, size_t size);
 char *bq_arena_strdup(bq_arena *arena, const char *text);
 void bq_arena_free(bq_arena *arena);
 
+/* Asks for huge pages under a large array that is not yet written. Only a hint. */
+void bq_expect_random_access(void *array, size_t bytes);
+
 /* `items`, reallocated if need be to hold `needed` of them. NULL on failure, with `items` kept. */
 void *bq_grow(void *items, size_t *capacity, size_t needed, size_t size);
 

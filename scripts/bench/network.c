@@ -176,7 +176,7 @@ static void measure_random(const char *subject, unsigned long nodes) {
     const uint64_t events = 20000000;
     bq_scenario scenario = random_network(nodes);
     const bq_sim_options options = one_thread(&scenario, events);
-    race(subject, &scenario, &options, nodes > 1000 ? events : events / 4);
+    race(subject, &scenario, &options, events / 2);
     bq_scenario_free(&scenario);
 }
 

@@ -53,7 +53,9 @@ static void close_station(bq_replication *replication, uint32_t at, double *row)
         .departures = station->departures,
         .serving = station->drawn + before.work - after.work,
         .blocked = station->blocked_area + now * bq_station_blocked(station),
-        .queue = station->loses_job ? station->queue_area + now * bq_station_waiting(station) : 0,
+        .queue = bq_station_is_source(station)
+                     ? 0
+                     : station->queue_area + now * bq_station_waiting(station),
         .dropped = station->dropped,
         .growth = (double)after.present - before.present,
         .service_surplus = station->drawn - station->mean * station->draws,

@@ -2,7 +2,7 @@
  *
  * The loop is compiled twice. Where `lean` is true the tests for crews, drops, round-robin and
  * deadlock fall away. Without a crew a station avoids branches, which it could not predict. */
-#include "sim/network/event/state.h"
+#include "sim/network/event/lookahead.h"
 
 #define HOT static inline __attribute__((always_inline))
 
@@ -101,7 +101,7 @@ HOT void hand_over(bq_replication *replication, uint32_t from, uint32_t to, doub
                    bool lean) {
     if (!lean && replication->follows_jobs) {
         const uint32_t reference = replication->model->reference;
-        if (from == reference || !replication->stations[from].loses_job) {
+        if (from == reference || bq_station_is_source(&replication->stations[from])) {
             stamp = replication->epoch + replication->now;
         }
         if (to == reference || to == replication->exit) {
@@ -113,7 +113,7 @@ HOT void hand_over(bq_replication *replication, uint32_t from, uint32_t to, doub
 
 static void free_crew_server(bq_replication *replication, uint32_t at) {
     bq_station *station = &replication->stations[at];
-    if (!station->loses_job) {
+    if (bq_station_is_source(station)) {
         if (replication->supply > 0) {
             replication->supply--;
             start_service(replication, station, 0);
@@ -135,7 +135,7 @@ HOT void free_server(bq_replication *replication, uint32_t at, bool lean) {
         return;
     }
     const double now = replication->now;
-    station->present -= station->loses_job;
+    station->present -= !bq_station_is_source(station);
     const bool more = station->present > 0;
     station->queue_area += pick(more, now, 0);
     station->finish = pick(more, now + station->next_service, INFINITY);
@@ -272,23 +272,30 @@ HOT void complete(bq_replication *replication, uint32_t at, bool lean) {
     }
 }
 
-uint64_t bq_replication_run(bq_replication *replication, uint64_t events) {
-    if (replication->lean) {
-        for (uint64_t done = 0; done < events; done++) {
-            complete(replication, bq_event_list_first(replication->events), true);
-        }
-        return events;
-    }
+HOT bool can_go_on(const bq_replication *replication) {
+    return !replication->out_of_memory && replication->knot_size == 0 &&
+           !isinf(next_time(replication));
+}
+
+HOT uint64_t run(bq_replication *replication, uint64_t events, bool lean) {
+    const bool large = replication->exit >= BQ_LOOKAHEAD_FROM_NODES;
+    bq_lookahead lookahead = {0};
     uint64_t done = 0;
-    while (done < events && !replication->out_of_memory && replication->knot_size == 0 &&
-           !isinf(next_time(replication))) {
-        complete(replication, bq_event_list_first(replication->events), false);
-        if (replication->refusing_count > 0) {
+    for (; done < events && (lean || can_go_on(replication)); done++) {
+        const uint32_t at = bq_event_list_first(replication->events);
+        complete(replication, at, lean);
+        if (!lean && replication->refusing_count > 0) {
             drop_refused(replication);
         }
-        done++;
+        if (large) {
+            bq_look_ahead(&lookahead, replication, at);
+        }
     }
     return done;
+}
+
+uint64_t bq_replication_run(bq_replication *replication, uint64_t events) {
+    return replication->lean ? run(replication, events, true) : run(replication, events, false);
 }
 
 void bq_replication_start(bq_replication *replication, uint64_t supply, bool place_jobs) {

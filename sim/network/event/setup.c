@@ -65,14 +65,13 @@ static void build_station(pool_maker *maker, uint32_t index, bool crew_at_source
     bq_station *station = &replication->stations[index];
     *station = (bq_station){
         .finish = INFINITY,
-        .capacity = node->capacity,
+        .capacity = node->is_source ? 0 : node->capacity,
         .first_hold = BQ_NOBODY,
         .mean = model->mean[index],
         .times = time_pool(maker, index),
         .bits = bit_pool(maker, index),
         .first_edge = node->first_edge,
         .edge_count = node->edge_count,
-        .loses_job = !node->is_source,
         .round_robin = node->round_robin && node->edge_count > 1,
         .drops = node->drops && bq_can_fill(model, node),
     };
@@ -112,8 +111,10 @@ static bool allocate(bq_replication *replication) {
     }
     replication->events.keys = BQ_ARENA_NEW(arena, uint64_t, 2 * replication->events.leaves);
     replication->stations = BQ_ARENA_NEW(arena, bq_station, nodes + 1);
+    bq_expect_random_access(replication->stations, nodes * sizeof(bq_station));
     replication->openings = BQ_ARENA_NEW(arena, bq_opening, nodes);
     replication->routes = BQ_ARENA_NEW(arena, bq_route, edges);
+    bq_expect_random_access(replication->routes, edges * sizeof(bq_route));
     if (replication->layout->edge_surplus != BQ_NOT_KEPT) {
         replication->taken = BQ_ARENA_NEW(arena, uint32_t, edges);
     }

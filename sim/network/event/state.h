@@ -18,9 +18,9 @@ typedef struct {
     double next_service; /* drawn ahead; without a crew, the one under way until it ends */
     double queue_area;
     double blocked_area;
-    bq_crew *crew;    /* NULL for a single server whose jobs are not followed */
-    uint32_t present; /* a source without a crew stays at 2, so that it always has work */
-    uint32_t capacity;
+    bq_crew *crew;       /* NULL for a single server whose jobs are not followed */
+    uint32_t present;    /* a source without a crew stays at 2, so that it always has work */
+    uint32_t capacity;   /* 0 at a source */
     uint32_t first_hold; /* the jobs that wait to enter, oldest first */
     uint32_t last_hold;
     uint32_t next_to; /* drawn ahead */
@@ -35,7 +35,6 @@ typedef struct {
     uint32_t draws;
     uint32_t dropped;
     uint32_t turn;
-    uint32_t loses_job; /* 1 when a departure lowers `present`; 0 at a source */
     bool round_robin;
     bool drops;
 } __attribute__((aligned(64))) bq_station;
@@ -108,6 +107,10 @@ bq_status bq_replication_status(const bq_replication *replication, bq_diag *diag
 /* Whether the job that just blocked at `sender` closed a deadlock. Sets `knot` if so. */
 bool bq_find_deadlock(bq_replication *replication, uint32_t sender);
 
+static inline bool bq_station_is_source(const bq_station *station) {
+    return station->capacity == 0;
+}
+
 static inline uint32_t bq_station_blocked(const bq_station *station) {
     if (station->crew != NULL) {
         return station->crew->blocked;
@@ -116,7 +119,7 @@ static inline uint32_t bq_station_blocked(const bq_station *station) {
 }
 
 static inline uint32_t bq_station_waiting(const bq_station *station) {
-    if (!station->loses_job || station->present == 0) {
+    if (bq_station_is_source(station) || station->present == 0) {
         return 0;
     }
     const bq_crew *crew = station->crew;
