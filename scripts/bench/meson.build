@@ -1,5 +1,5 @@
 # One program a topic: `meson compile bench_TOPIC`. They run from the checkout's root.
-foreach topic : ['network', 'vector', 'markov', 'petri', 'lpp', 'decomposition', 'input']
+foreach topic : ['network', 'vector', 'markov', 'petri', 'lpp', 'decomposition', 'input', 'coverage']
   sources = [topic + '.c'] + (topic == 'network' ? ['network_baseline.c'] : [])
   if import('fs').exists(sources[0])
     executable(

@@ -1,0 +1,8 @@
+check_suites += {
+  'network_coverage': files('test_coverage.c'),
+  'network_engines': files('random_network.c', 'test_engines.c'),
+  'network_invariants': files('random_network.c', 'test_invariants.c'),
+  'network_rules': files('test_rules.c'),
+  'network_theory': files('test_theory.c'),
+  'network_warnings': files('test_warnings.c'),
+}

@@ -1,0 +1,177 @@
+/* Where there is no answer, or no honest interval, the simulator says so. */
+#include "tests/sim/network/simulation.h"
+
+#include <string.h>
+
+typedef struct {
+    bq_status status;
+    bq_diag diag;
+    bq_estimates estimates;
+} attempt;
+
+static attempt try_text(const char *text, bq_sim_options given) {
+    bq_scenario scenario = scenario_from_text("%s", text);
+    bq_sim_options options = bq_sim_defaults(&scenario);
+    options.metrics = options.precise = given.metrics != 0 ? given.metrics : options.metrics;
+    options.engine = given.engine;
+    options.events = given.events;
+    options.max_events = given.max_events;
+    options.progress = given.progress;
+    attempt result = {0};
+    result.status = bq_simulate(&scenario, &options, &result.estimates, &result.diag);
+    bq_scenario_free(&scenario);
+    return result;
+}
+
+static void expect_failure(attempt result, bq_status status, const char *words) {
+    ck_assert_int_eq(result.status, status);
+    ck_assert_msg(strstr(result.diag.error, words) != NULL, "%s", result.diag.error);
+    bq_estimates_free(&result.estimates);
+    bq_diag_free(&result.diag);
+}
+
+static void expect_note(attempt result, const char *words, bool doubtful) {
+    ASSERT_OK(result.status, &result.diag);
+    ck_assert_msg(has_note(&result.diag, words), "no note says '%s'", words);
+    ck_assert(result.estimates.items[result.estimates.count - 1].doubtful == doubtful);
+    bq_estimates_free(&result.estimates);
+    bq_diag_free(&result.diag);
+}
+
+/* Both are full from the start: `a` blocks at 2, and `b` closes the cycle at 3. */
+START_TEST(a_deadlock_has_its_time_and_nodes) {
+    expect_failure(try_text("node,law,mean,buffer,jobs,to\na,deterministic,2,0,1,b\n"
+                            "b,deterministic,3,0,1,a\n",
+                            (bq_sim_options){0}),
+                   BQ_NO_ANSWER, "deadlock at time 3: 'b', 'a' are full");
+}
+END_TEST
+
+START_TEST(a_partial_deadlock_is_found) {
+    expect_failure(try_text("node,mean,servers,buffer,to\nfree,1,,,out\nout,0.5,,2,\n"
+                            "in,1,,,a\na,1,2,1,b\nb,1,2,0,a\nb,,,,exit\n",
+                            (bq_sim_options){0}),
+                   BQ_NO_ANSWER, "deadlock at time");
+}
+END_TEST
+
+START_TEST(a_deadlock_that_has_not_come_yet_is_noted) {
+    expect_note(try_text("node,mean,buffer,to\nin,10,,a\na,1,30,b\nb,1,30,a\nb,,,exit\n",
+                         (bq_sim_options){.events = 200000}),
+                "No deadlock formed", true);
+}
+END_TEST
+
+START_TEST(a_growing_queue_is_unstable) {
+    static const char *const texts[] = {
+        "node,mean,to\nin,1,q\nq,1.01,\n",
+        "node,mean,servers,to\nin,1,,q\nq,3.3,3,\n",
+        "node,law,mean,to\nin,deterministic,1,q\nq,deterministic,1.001,\n",
+        "node,mean,buffer,to\nin,1,,q\nq,0.8,,r\nr,0.8,0,\n", /* only through blocking */
+        "node,mean,servers,buffer,to\nin,1,,,q\nq,1,inf,,r\nr,1.5,,2,\n",
+    };
+    expect_failure(try_text(texts[_i], (bq_sim_options){0}), BQ_NO_ANSWER,
+                   "unstable: the unbounded queue at 'q'");
+}
+END_TEST
+
+/* The source floods `q` until the slow node's buffer is full; then q's load is 0.3. */
+START_TEST(a_passing_overload_is_not_unstable) {
+    bq_estimates estimates =
+        simulate_text("node,mean,buffer,to\nin,1,,q\nin,,,slow\nq,3,,\nslow,10,3000,\n",
+                      BQ_ENGINE_EVENT, 20000000);
+    ASSERT_MEETS(&estimates, 1, BQ_UTILIZATION, 0.3);
+    ck_assert(!estimates.items[0].doubtful);
+    bq_estimates_free(&estimates);
+}
+END_TEST
+
+/* The buffer takes 200,000 jobs to fill, and until then the source runs at full speed. */
+START_TEST(a_slow_transient_is_waited_out) {
+    attempt result = try_text("node,mean,buffer,to\nin,1,,q\nq,1.01,2000,\n", (bq_sim_options){0});
+    ASSERT_OK(result.status, &result.diag);
+    ASSERT_MEETS(&result.estimates, 0, BQ_INTERDEPARTURE, 1.01);
+    bq_estimates_free(&result.estimates);
+    bq_diag_free(&result.diag);
+}
+END_TEST
+
+START_TEST(a_cut_transient_is_noted) {
+    expect_note(try_text("node,mean,buffer,to\nin,1,,q\nq,1.01,20000,\n",
+                         (bq_sim_options){.events = 1000000}),
+                "forgotten its start", true);
+}
+END_TEST
+
+START_TEST(load_one_is_noted) {
+    expect_note(try_text("node,mean,to\nin,1,q\nq,1,\n", (bq_sim_options){.max_events = 5000000}),
+                "'q' has load 1", true);
+}
+END_TEST
+
+START_TEST(infinite_variance_is_noted) {
+    expect_note(try_text("node,law,mean,buffer,to\nin,,1,,q\nq,pareto(shape=1.5),1,2,\n",
+                         (bq_sim_options){.events = 500000}),
+                "'q' has infinite variance", true);
+}
+END_TEST
+
+START_TEST(a_heavy_tailed_backlog_is_noted) {
+    expect_note(try_text("node,law,mean,to\nin,,2,q\nq,pareto(shape=2.5),1,\n",
+                         (bq_sim_options){.metrics = BQ_METRIC(BQ_WAIT), .events = 500000}),
+                "so heavy a tail", true);
+}
+END_TEST
+
+START_TEST(the_cap_is_noted) {
+    expect_note(try_text("node,mean,to\nin,2,q\nq,1,\n",
+                         (bq_sim_options){.metrics = BQ_METRIC(BQ_WAIT), .max_events = 500000}),
+                "the cap on events was reached", false);
+}
+END_TEST
+
+START_TEST(what_was_never_seen_is_noted) {
+    expect_note(try_text("node,mean,buffer,full,to\nin,2,,,q\nq,1,40,drop,\n",
+                         (bq_sim_options){.metrics = BQ_METRIC(BQ_DROPPED), .events = 500000}),
+                "seldom or never", true);
+}
+END_TEST
+
+START_TEST(impossible_requests_are_refused) {
+    const char *servers = "node,mean,servers,to\nin,1,,q\nq,1,2,\n";
+    expect_failure(try_text(servers, (bq_sim_options){.engine = BQ_ENGINE_LANES}), BQ_NO_ANSWER,
+                   "several servers");
+    expect_failure(try_text(servers, (bq_sim_options){.events = 5}), BQ_BAD_INPUT, "too few");
+}
+END_TEST
+
+static bool refuse_to_go_on(void *context, const char *activity, double fraction_done) {
+    (void)context;
+    (void)activity;
+    (void)fraction_done;
+    return false;
+}
+
+START_TEST(a_run_can_be_cancelled) {
+    expect_failure(try_text("node,mean,to\nin,2,q\nq,1,\n",
+                            (bq_sim_options){.progress.report = refuse_to_go_on}),
+                   BQ_CANCELLED, "interrupted");
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+    tcase_add_test(tests, a_deadlock_has_its_time_and_nodes);
+    tcase_add_test(tests, a_partial_deadlock_is_found);
+    tcase_add_test(tests, a_deadlock_that_has_not_come_yet_is_noted);
+    tcase_add_loop_test(tests, a_growing_queue_is_unstable, 0, 5);
+    tcase_add_test(tests, a_passing_overload_is_not_unstable);
+    tcase_add_test(tests, a_slow_transient_is_waited_out);
+    tcase_add_test(tests, a_cut_transient_is_noted);
+    tcase_add_test(tests, load_one_is_noted);
+    tcase_add_test(tests, infinite_variance_is_noted);
+    tcase_add_test(tests, a_heavy_tailed_backlog_is_noted);
+    tcase_add_test(tests, the_cap_is_noted);
+    tcase_add_test(tests, what_was_never_seen_is_noted);
+    tcase_add_test(tests, impossible_requests_are_refused);
+    tcase_add_test(tests, a_run_can_be_cancelled);
+}
