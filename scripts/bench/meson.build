@@ -1,8 +1,9 @@
-# One program a topic: `meson compile bench_TOPIC`. They run from the checkout's root.
+# One program a topic, run from the checkout's root by scripts/benchmark.sh and scripts/results.sh.
+benchmarks = []
 foreach topic : ['network', 'vector', 'markov', 'petri', 'lpp', 'decomposition', 'input', 'coverage']
   sources = [topic + '.c'] + (topic == 'network' ? ['network_baseline.c'] : [])
   if import('fs').exists(sources[0])
-    executable(
+    benchmarks += executable(
       'bench_' + topic,
       sources,
       c_args: source_warnings,
@@ -11,3 +12,4 @@ foreach topic : ['network', 'vector', 'markov', 'petri', 'lpp', 'decomposition',
     )
   endif
 endforeach
+alias_target('benchmarks', benchmarks)

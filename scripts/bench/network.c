@@ -1,5 +1,5 @@
-/* The network simulator against the baseline. An argument keeps the parts whose names contain it.
- */
+/* The network simulator against the baseline. An argument keeps the parts whose names contain it;
+ * `--baseline` prints only the baseline's speed on the seven-node network. */
 #include "scripts/bench/bench.h"
 #include "scripts/bench/network_baseline.h"
 #include "sim/simulate.h"
@@ -253,6 +253,12 @@ int main(int argc, char **argv) {
         {"memory-medium", measure_memory_10000},
         {"memory-large", measure_memory_100000},
     };
+    if (argc > 1 && strcmp(argv[1], "--baseline") == 0) {
+        bq_scenario scenario = seven_nodes();
+        printf("%.4g\n", baseline_rate(&scenario, 10000000));
+        bq_scenario_free(&scenario);
+        return EXIT_SUCCESS;
+    }
     for (size_t i = 0; i < sizeof parts / sizeof parts[0]; i++) {
         if ((argc < 2 || strstr(parts[i].name, argv[1]) != NULL) && !run_apart(parts[i].measure)) {
             return EXIT_FAILURE;

@@ -24,25 +24,35 @@ static bq_estimates simulate_on(const bq_scenario *scenario, bq_engine engine) {
     return simulate_with(scenario, &options);
 }
 
-START_TEST(fast_engines_agree_with_the_event_engine) {
+/* The share of the values that could be compared. A few of these networks never settle. */
+static double compare_engines(int number) {
     bq_engine engine;
-    bq_scenario scenario = fast_network(_i, &engine, false);
+    bq_scenario scenario = fast_network(number, &engine, false);
     bq_estimates fast = simulate_on(&scenario, engine);
     bq_estimates general = simulate_on(&scenario, BQ_ENGINE_EVENT);
     ck_assert_uint_eq(fast.count, general.count);
-    size_t compared = 0;
+    double compared = 0;
     for (size_t i = 0; i < fast.count; i++) {
         bq_estimate both = fast.items[i];
         both.standard_error = hypot(both.standard_error, general.items[i].standard_error);
         if (!both.doubtful && !general.items[i].doubtful) {
             ASSERT_COVERS(&both, general.items[i].value, many_sigmas);
-            compared++;
+            compared += 1 / (double)fast.count;
         }
     }
-    ck_assert_uint_gt(2 * compared, fast.count);
     bq_estimates_free(&fast);
     bq_estimates_free(&general);
     bq_scenario_free(&scenario);
+    return compared;
+}
+
+START_TEST(fast_engines_agree_with_the_event_engine) {
+    const int networks = 60;
+    double compared = 0;
+    for (int number = 0; number < networks; number++) {
+        compared += compare_engines(number);
+    }
+    ck_assert_double_gt(compared, 0.85 * networks);
 }
 END_TEST
 
@@ -137,7 +147,7 @@ START_TEST(buffer_sizes_share_their_random_numbers) {
 END_TEST
 
 void add_tests(TCase *tests) {
-    tcase_add_loop_test(tests, fast_engines_agree_with_the_event_engine, 0, 60);
+    tcase_add_test(tests, fast_engines_agree_with_the_event_engine);
     tcase_add_loop_test(tests, fast_engines_agree_with_the_exact_chain, 0, 45);
     tcase_add_loop_test(tests, threads_and_instruction_sets_change_nothing, 0, 12);
     tcase_add_loop_test(tests, controls_narrow_the_interval, BQ_ENGINE_EVENT, BQ_ENGINE_LINE);

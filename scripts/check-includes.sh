@@ -1,0 +1,26 @@
+#!/usr/bin/env bash
+# Checks that includes run one way: cli -> crosscheck -> {sim, analytic} -> common.
+# The argument is the tree to check; by default, this checkout.
+set -euo pipefail
+cd "${1:-$(dirname "$0")/..}"
+
+declare -A may_include=(
+    [common]="common"
+    [sim]="common|sim"
+    [analytic]="common|analytic"
+    [crosscheck]="common|sim|analytic|crosscheck"
+    [cli]="common|sim|analytic|crosscheck|cli"
+)
+include='^[[:space:]]*#[[:space:]]*include[[:space:]]*'
+layers='common|sim|analytic|crosscheck|cli|tests|scripts'
+
+status=0
+for layer in "${!may_include[@]}"; do
+    # Paths start at the root, so a relative one is a way round the rule.
+    if grep -rnE --include='*.[ch]' "$include(\"|<($layers)/)" "$layer" |
+        grep -vE "include \"(${may_include[$layer]})/[a-z0-9_/]+\.h\""; then
+        echo "$layer/ may include only: ${may_include[$layer]//|/, }" >&2
+        status=1
+    fi
+done
+exit "$status"

@@ -1,0 +1,31 @@
+#!/usr/bin/env bash
+# The static checks: layout, include order, shell and Python, compiler warnings, and clang-tidy.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+scripts/packages.sh build lint
+folders=(analytic cli common crosscheck examples scripts sim tests)
+mapfile -t c_files < <(find "${folders[@]}" -name '*.[ch]' | sort)
+mapfile -t shell_files < <(find "${folders[@]}" -name '*.sh' -o -name '*.bash' -o -name '*.sbatch')
+
+echo "clang-format"
+clang-format --dry-run --Werror "${c_files[@]}"
+
+echo "includes"
+scripts/check-includes.sh
+
+echo "shellcheck"
+shellcheck --external-sources .ci/run "${shell_files[@]}"
+
+echo "pyflakes and mypy"
+pyflakes3 scripts/bench/*.py
+mypy --strict --ignore-missing-imports --cache-dir=/dev/null scripts/bench/*.py
+
+echo "compiler warnings"
+[[ -f build-lint/build.ninja ]] || meson setup build-lint -Dwerror=true >/dev/null
+ninja -C build-lint all benchmarks | grep -v '^\[' || ((PIPESTATUS[0] == 0))
+
+echo "clang-tidy"
+printf '%s\n' "${c_files[@]}" | grep '\.c$' |
+    xargs -P "$(nproc)" -n 8 clang-tidy -p build-lint --quiet 2>&1 |
+    { grep -v 'warnings\? generated' || true; }
