@@ -22,6 +22,7 @@ typedef struct {
     const bq_allocation *allocation;
     double *throughput;
     bool exact;
+    bool forgivable;
     bq_status status;
     bq_diag diag;
 } job;
@@ -59,6 +60,7 @@ bq_status bq_throughput_by(const char *name, const bq_problem *problem, bq_predi
     if (method != NULL) {
         BQ_TRY(method->assess(problem, &fit, diag));
     }
+    result->claim = fit.claim;
     if (fit.claim == BQ_NOT_APPLICABLE) {
         return BQ_FAIL(diag, BQ_NO_ANSWER, "%s does not apply: %s", name, fit.reason);
     }
@@ -88,10 +90,12 @@ static bq_status solve_trial(job *task, bq_scenario *scenario) {
         problem.max_states = STATES_IN_A_ROUND / (model->space->group_count + 1);
     }
     bq_prediction result = {0};
-    BQ_TRY(bq_throughput_by(markov ? "markov" : "decomposition", &problem, &result, &task->diag));
+    const bq_status status =
+        bq_throughput_by(markov ? "markov" : "decomposition", &problem, &result, &task->diag);
+    task->forgivable = !markov && result.claim != BQ_NOT_APPLICABLE;
     *task->throughput = result.value;
     task->exact = result.claim == BQ_EXACT;
-    return BQ_OK;
+    return status;
 }
 
 /* All trials share a seed, and it is not the one that will confirm the result. */
@@ -142,7 +146,11 @@ static bool recall(const bq_model *model, const bq_allocation *allocation, doubl
 }
 
 static bq_status remember(bq_model *model, const job *task, bq_diag *diag) {
-    if (task->status != BQ_OK) {
+    /* One trial may be unstable or fail to converge where its neighbours do not. */
+    const bool forgiven =
+        task->status == BQ_NO_ANSWER && task->forgivable &&
+        ++model->failures <= model->trial_count / 2 + (size_t)2 * model->space->group_count;
+    if (task->status != BQ_OK && !forgiven) {
         return BQ_FAIL(diag, task->status, "%s", task->diag.error);
     }
     struct bq_trial *trials =

@@ -23,6 +23,7 @@ typedef struct {
     struct bq_trial *trials;
     size_t trial_count;
     size_t trial_capacity;
+    size_t failures;
 } bq_model;
 
 bq_model bq_model_make(const bq_space *space, const bq_request *request, bq_model_kind kind);
@@ -34,11 +35,13 @@ const char *bq_model_name(bq_model_kind kind);
 const char *bq_named_method(const bq_request *request);
 
 /* Up to BQ_MOST_GROUPS throughputs, on threads; no allocation is solved twice. One that can
- * deadlock gets 0. BQ_NO_ANSWER if the model does not apply or would cost too much. */
+ * deadlock gets 0, as do a few on which the decomposition fails. BQ_NO_ANSWER if the model does not
+ * apply or would cost too much. */
 bq_status bq_model_evaluate(bq_model *model, const bq_allocation *allocations, size_t count,
                             double *throughputs, bq_diag *diag);
 
-/* The throughput of `*` by a method, and what it claims. BQ_NO_ANSWER if the method declines. */
+/* The throughput of `*` by a method, and what it claims. BQ_NO_ANSWER if it fails, or declines: the
+ * claim tells which. */
 bq_status bq_throughput_by(const char *method, const bq_problem *problem, bq_prediction *result,
                            bq_diag *diag);
 

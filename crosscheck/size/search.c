@@ -1,5 +1,6 @@
 #include "crosscheck/size/search.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -279,6 +280,11 @@ bq_status bq_search(bq_model *model, const bq_goal *goal, bq_candidate *candidat
     for (int64_t step = coarsest_step(model, candidate); step > 0;
          step = finer_step(model, candidate, step)) {
         BQ_TRY(exchange(model, step, goal->throughput, candidate, diag));
+    }
+    if (candidate->throughput == 0) {
+        return BQ_FAIL(diag, BQ_NO_ANSWER,
+                       "by %s, no sharing of %" PRIu64 " that was tried has a steady state",
+                       bq_model_name(model->kind), goal->total);
     }
     return BQ_OK;
 }

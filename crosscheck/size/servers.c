@@ -89,7 +89,11 @@ static bq_status improve_by_search(staffing *job, const bq_request *request, bq_
         best.allocation.amount[g] = node->servers - bq_space_least(space, node);
     }
     const bq_goal goal = {INFINITY, bq_allocation_total(space, &best.allocation), true};
-    BQ_TRY(bq_search_best(space, request, &goal, &job->model, &best, log, diag));
+    const bq_status status = bq_search_best(space, request, &goal, &job->model, &best, log, diag);
+    if (status != BQ_OK) {
+        /* The levelled loads stand; the simulation will say what is wrong with them. */
+        return status == BQ_NO_ANSWER && bq_named_method(request) == NULL ? BQ_OK : status;
+    }
     bq_scenario_free(&job->chosen);
     return bq_space_apply(space, &best.allocation, &job->chosen, diag);
 }
