@@ -140,6 +140,11 @@ static bq_status solve(const bq_problem *problem, bq_predictions *predictions, b
     const bq_stage_group *slowest = &pipeline.groups[0];
     note_threshold(&limit, bq_brief(problem->scenario->network.nodes[slowest->node].name).text,
                    slowest->mean, diag);
+    if (limit.raised) {
+        bq_note(diag, "this pipeline is too small for asymptotic: its mean fell below the "
+                      "deterministic time and was raised to it. Use random-matrix for exponential "
+                      "stages, or simulate");
+    }
     if ((problem->metrics & ~BQ_METRIC(BQ_BATCH_LATENCY)) != 0) {
         note_steady_bottleneck(&pipeline, &limit, diag);
         note_small_size(&pipeline, &limit, diag);

@@ -30,6 +30,11 @@ typedef struct {
     size_t capacity;
 } path;
 
+/* CMPLX, which glibc defines for GCC only. */
+static double complex point(double real, double imaginary) {
+    return real + imaginary * I;
+}
+
 static double norm(double complex z) {
     return creal(z) * creal(z) + cimag(z) * cimag(z);
 }
@@ -41,7 +46,7 @@ static double complex inverse(double complex z) {
 /* -log(1 - x) - x. Near 0 through 2 atanh(x / (2 - x)), which does not cancel. */
 static double complex log_remainder(double complex x) {
     if (norm(x) > 0.25) {
-        return -CMPLX(log(norm(1 - x)) / 2, carg(1 - x)) - x;
+        return -point(log(norm(1 - x)) / 2, carg(1 - x)) - x;
     }
     const double complex y = x * inverse(2 - x);
     double complex sum = x * y;
@@ -98,12 +103,12 @@ static double complex next_corner(const bq_contour_integral *integral, double co
     const terrain here = survey(integral, z);
     const double complex slope = here.slope - integral->from;
     const double complex pull =
-        here.along + here.reach * CMPLX(fmax(-creal(slope), 0), cimag(slope));
-    const double complex heading = CMPLX(fmax(creal(pull), integral->lean), cimag(pull));
+        here.along + here.reach * point(fmax(-creal(slope), 0), cimag(slope));
+    const double complex heading = point(fmax(creal(pull), integral->lean), cimag(pull));
     /* Short enough for one Gauss rule: against the bend, the lowest t and the highest. */
     const double length = fmin(fmin(here.reach, 10 / cabs(slope)), 1.2 * creal(z));
     const double complex next = z + length * heading / cabs(heading);
-    return CMPLX(creal(next), fmax(cimag(next), length / 2));
+    return point(creal(next), fmax(cimag(next), length / 2));
 }
 
 static bool add_side(path *route, const gsl_integration_glfixed_table *rule, double complex from,
@@ -128,7 +133,7 @@ static bool add_side(path *route, const gsl_integration_glfixed_table *rule, dou
 static bq_status trace(path *route, const gsl_integration_glfixed_table *rule, bq_diag *diag) {
     const bq_contour_integral *integral = route->integral;
     double complex from = 0;
-    double complex to = CMPLX(integral->lean, 1) * 10 / integral->to;
+    double complex to = point(integral->lean, 1) * 10 / integral->to;
     for (int side = 0; side < MOST_SIDES; side++) {
         if (!add_side(route, rule, from, to)) {
             return BQ_OUT_OF_MEMORY(diag);

@@ -48,6 +48,10 @@ static void take_tracy_widom(const bq_pipeline *pipeline, bq_limit *limit) {
     limit->tracy_widom = true;
     limit->location = pipeline->jobs * (pipeline->groups[0].mean + slack) + sums.stays - sums.shift;
     limit->scale = sums.scale;
+    const double least =
+        bq_pipeline_deterministic_time(pipeline) - sums.scale * BQ_TRACY_WIDOM_MEAN;
+    limit->raised = sums.scale > 0 && limit->location < least;
+    limit->location = fmax(limit->location, least);
 }
 
 /* Theorem 6.2b, for any number of slowest stages: they share the jobs that the others leave. */

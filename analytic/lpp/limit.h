@@ -18,6 +18,7 @@ typedef struct {
     double threshold;     /* set by the other stages; if balanced, by all */
     double distance;      /* of that mean above the threshold, in widths of the transition */
     bool tracy_widom;     /* X's law; if not, that of a Gaussian unitary matrix of slowest_count */
+    bool raised; /* the formula's mean was below the deterministic time, and now equals it */
     double location;
     double scale;
 } bq_limit;

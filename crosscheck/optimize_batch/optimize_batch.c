@@ -172,11 +172,11 @@ static bq_status note_saturation(study *work, bq_diag *diag) {
     if (race->all_reach) {
         bq_note(diag,
                 "past %" PRIu64 " core%s no bottleneck is above the threshold %.6g, and more for "
-                "the same stages buy nothing to first order (at most %.2g %% in all)",
+                "the same stages buy nothing to first order (at most %.3g %% in all)",
                 cores, cores == 1 ? "" : "s", race->threshold, 100 * share);
     } else {
         bq_note(diag,
-                "past %" PRIu64 " core%s, more for the bottlenecks buy at most %.2g %% in all: "
+                "past %" PRIu64 " core%s, more for the bottlenecks buy at most %.3g %% in all: "
                 "racing cannot take them all down to the threshold %.6g",
                 cores, cores == 1 ? "" : "s", 100 * share, race->threshold);
     }

@@ -122,6 +122,13 @@ START_TEST(another_law_is_a_shifted_exponential) {
     ck_assert(says(&shifted, "conjecture") == (_i == 0) && !says(&plain, "conjecture"));
 }
 
+START_TEST(the_mean_never_falls_below_the_deterministic_time) {
+    const batch_answer answer =
+        answer_once(limit, CHAIN(2, {.count = 3, .mean = 1, .law = "gamma(cv=5)"}));
+    ASSERT_CLOSE(answer.mean, 4, 1e-12);
+    ck_assert(says(&answer, "too small"));
+}
+
 START_TEST(it_owns_up_to_a_steady_bottleneck) {
     const batch_answer answer =
         answer_once(limit, CHAIN(100, {.count = 20, .mean = 1},
@@ -189,6 +196,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, it_warns_wherever_the_variance_is_off_by_a_tenth, 0, 10);
     tcase_add_loop_test(tests, several_bottlenecks_approach_the_exact_law, 0, COUNT(ties));
     tcase_add_loop_test(tests, another_law_is_a_shifted_exponential, 0, 2);
+    tcase_add_test(tests, the_mean_never_falls_below_the_deterministic_time);
     tcase_add_test(tests, it_owns_up_to_a_steady_bottleneck);
     tcase_add_test(tests, constant_times_are_exact_with_any_buffer);
     tcase_add_test(tests, random_times_make_it_a_bound_on_the_mean_alone);
