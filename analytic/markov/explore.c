@@ -10,6 +10,7 @@
 enum {
     FIRST_SLOT_COUNT = 256,
     STATES_PER_REPORT = 1 << 15,
+    MOST_PENDING = 32,
     MOST_STATES = INT32_MAX,
 };
 
@@ -20,6 +21,11 @@ struct bq_moves {
     uint64_t max_states;
     uint32_t *slots; /* a hash table, at most half full: a state's index plus 1, or 0 */
     size_t slot_count;
+    /* Moves wait here, so that their look-ups miss the cache together and not one by one. */
+    uint64_t *pending;
+    double pending_rate[MOST_PENDING];
+    size_t pending_hash[MOST_PENDING];
+    size_t pending_count;
     uint32_t entry_count;
     size_t state_capacity;
     size_t first_capacity;
@@ -45,10 +51,10 @@ static bool same_state(const uint64_t *a, const uint64_t *b, size_t words) {
 }
 
 /* The slot that holds the state, or the empty one where it belongs. */
-static uint32_t *slot_of(const bq_moves *moves, const uint64_t *state) {
+static uint32_t *slot_of(const bq_moves *moves, const uint64_t *state, size_t state_hash) {
     const size_t words = moves->chain->state_words;
     const size_t mask = moves->slot_count - 1;
-    size_t at = hash(state, words) & mask;
+    size_t at = state_hash & mask;
     while (moves->slots[at] != 0 &&
            !same_state(bq_chain_state(moves->chain, moves->slots[at] - 1), state, words)) {
         at = (at + 1) & mask;
@@ -64,7 +70,11 @@ static bq_status rebuild_table(bq_moves *moves, size_t slot_count) {
     }
     moves->slot_count = slot_count;
     for (uint32_t i = 0; i < moves->chain->state_count; i++) {
-        *slot_of(moves, bq_chain_state(moves->chain, i)) = i + 1;
+        size_t at = hash(bq_chain_state(moves->chain, i), moves->chain->state_words);
+        while (moves->slots[at & (slot_count - 1)] != 0) {
+            at++;
+        }
+        moves->slots[at & (slot_count - 1)] = i + 1;
     }
     return BQ_OK;
 }
@@ -107,7 +117,9 @@ static bq_status grow_entries(bq_moves *moves) {
     return BQ_OK;
 }
 
-static bq_status add_move(bq_moves *moves, const uint64_t *next, double rate) {
+static bq_status add_move(bq_moves *moves, size_t index) {
+    const uint64_t *next = moves->pending + index * moves->chain->state_words;
+    const double rate = moves->pending_rate[index];
     bq_rates *rates = &moves->chain->moves;
     if (!(rate > 0 && isfinite(rate))) {
         return BQ_FAIL(moves->diag, BQ_NO_ANSWER,
@@ -117,7 +129,7 @@ static bq_status add_move(bq_moves *moves, const uint64_t *next, double rate) {
         moves->chain->too_large = true;
         return BQ_FAIL(moves->diag, BQ_NO_ANSWER, "the Markov chain has over 2^32 transitions");
     }
-    uint32_t *slot = slot_of(moves, next);
+    uint32_t *slot = slot_of(moves, next, moves->pending_hash[index]);
     const uint32_t target = *slot == 0 ? moves->chain->state_count : *slot - 1;
     if (*slot == 0) {
         BQ_TRY(add_state(moves, next, slot));
@@ -133,9 +145,31 @@ static bq_status add_move(bq_moves *moves, const uint64_t *next, double rate) {
     return BQ_OK;
 }
 
+static void add_pending(bq_moves *moves) {
+    for (size_t k = 0; k < moves->pending_count && moves->status == BQ_OK; k++) {
+        const uint32_t slot = moves->slots[moves->pending_hash[k] & (moves->slot_count - 1)];
+        __builtin_prefetch(bq_chain_state(moves->chain, slot - (slot > 0)));
+    }
+    for (size_t k = 0; k < moves->pending_count && moves->status == BQ_OK; k++) {
+        moves->status = add_move(moves, k);
+    }
+    moves->pending_count = 0;
+}
+
 void bq_moves_add(bq_moves *moves, const uint64_t *next, double rate) {
-    if (moves->status == BQ_OK) {
-        moves->status = add_move(moves, next, rate);
+    if (moves->status != BQ_OK) {
+        return;
+    }
+    const size_t words = moves->chain->state_words;
+    const size_t k = moves->pending_count++;
+    for (size_t w = 0; w < words; w++) {
+        moves->pending[k * words + w] = next[w];
+    }
+    moves->pending_rate[k] = rate;
+    moves->pending_hash[k] = hash(next, words);
+    __builtin_prefetch(&moves->slots[moves->pending_hash[k] & (moves->slot_count - 1)]);
+    if (moves->pending_count == MOST_PENDING) {
+        add_pending(moves);
     }
 }
 
@@ -157,7 +191,8 @@ static bq_status explore(const bq_chain_model *model, bq_moves *moves, uint64_t 
     const uint64_t expected =
         model->expected_states > 0 ? model->expected_states : moves->max_states;
     BQ_TRY(rebuild_table(moves, FIRST_SLOT_COUNT));
-    BQ_TRY(add_state(moves, model->initial, slot_of(moves, model->initial)));
+    const size_t initial_hash = hash(model->initial, model->state_words);
+    BQ_TRY(add_state(moves, model->initial, slot_of(moves, model->initial, initial_hash)));
     BQ_TRY(open_row(moves, 0));
     for (uint32_t i = 0; i < chain->state_count; i++) {
         if ((i + 1) % STATES_PER_REPORT == 0) {
@@ -166,6 +201,7 @@ static bq_status explore(const bq_chain_model *model, bq_moves *moves, uint64_t 
         }
         memcpy(state, bq_chain_state(chain, i), chain->state_words * sizeof *state);
         BQ_TRY(model->expand(model->context, state, moves, moves->diag));
+        add_pending(moves);
         BQ_TRY(moves->status);
         BQ_TRY(open_row(moves, i + 1));
     }
@@ -179,10 +215,11 @@ bq_status bq_chain_explore(const bq_chain_model *model, bq_chain *chain, bq_diag
         .diag = diag,
         .max_states = model->max_states < MOST_STATES ? model->max_states : MOST_STATES,
     };
-    uint64_t *state = calloc(model->state_words, sizeof *state);
+    uint64_t *state = calloc((1 + MOST_PENDING) * model->state_words, sizeof *state);
     if (state == NULL) {
         return BQ_OUT_OF_MEMORY(diag);
     }
+    moves.pending = state + model->state_words;
     const bq_status status = explore(model, &moves, state);
     free(state);
     free(moves.slots);

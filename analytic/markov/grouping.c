@@ -3,6 +3,7 @@
  * a strong bond, which leaves one unknown for the pair. */
 #include "analytic/markov/grouping.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #define NONE UINT32_MAX
@@ -10,6 +11,7 @@
 enum {
     LOOK_AHEAD = 8,
     MOST_PAIRINGS = 3,
+    INNER_LINK = UINT8_MAX, /* within a group; a row of more links is sorted and searched */
 };
 
 static const double TINY_FLOW = 1e-300;       /* in place of one that underflows */
@@ -20,55 +22,57 @@ typedef struct {
     const bq_rates *inflows;
     const double *probability;
     bq_grouping *grouping;
+    uint32_t *first; /* group g is members[first[g]] to members[first[g + 1] - 1] */
+    uint32_t *members;
+    double *flow;         /* into the group at hand, by group; otherwise 0 */
     double *through;      /* F, by group */
     uint32_t *neighbours; /* of the group at hand */
     uint32_t *leader;     /* of the pair that a group is in, or NONE */
     uint32_t *fallback;   /* the strongest neighbour of a group left single, or NONE */
 } pairing;
 
-static void list_members(bq_grouping *grouping, uint32_t size) {
-    uint32_t *first = grouping->first;
-    memset(first, 0, ((size_t)grouping->count + 1) * sizeof *first);
-    for (uint32_t i = 0; i < size; i++) {
-        first[grouping->group_of[i]]++;
+static void list_members(const pairing *work) {
+    const bq_grouping *grouping = work->grouping;
+    memset(work->first, 0, ((size_t)grouping->count + 1) * sizeof *work->first);
+    for (uint32_t i = 0; i < work->inflows->size; i++) {
+        work->first[grouping->group_of[i]]++;
     }
     for (uint32_t g = 0; g < grouping->count; g++) {
-        first[g + 1] += first[g];
+        work->first[g + 1] += work->first[g];
     }
-    for (uint32_t i = size; i-- > 0;) {
-        grouping->members[--first[grouping->group_of[i]]] = i;
+    for (uint32_t i = work->inflows->size; i-- > 0;) {
+        work->members[--work->first[grouping->group_of[i]]] = i;
     }
 }
 
 /* The members' rows are scattered, so fetch later ones ahead of time. */
-static inline uint32_t member_at(const bq_grouping *grouping, const bq_rates *inflows, uint32_t m) {
+static inline uint32_t member_at(const pairing *work, uint32_t m) {
+    const bq_rates *inflows = work->inflows;
     if (m + 2 * LOOK_AHEAD < inflows->size) {
-        const uint32_t entry = inflows->first[grouping->members[m + LOOK_AHEAD]];
-        __builtin_prefetch(&inflows->first[grouping->members[m + 2 * LOOK_AHEAD]]);
+        const uint32_t entry = inflows->first[work->members[m + LOOK_AHEAD]];
+        __builtin_prefetch(&inflows->first[work->members[m + 2 * LOOK_AHEAD]]);
         __builtin_prefetch(&inflows->column[entry]);
         __builtin_prefetch(&inflows->rate[entry]);
-        __builtin_prefetch(&inflows->rate[entry] + 7);
     }
-    return grouping->members[m];
+    return work->members[m];
 }
 
-/* Lists the other groups with flow into `group`, and leaves that flow in the scratch array. */
+/* Lists the other groups with flow into `group`. The caller sets their `flow` back to 0. */
 static uint32_t find_neighbours(const pairing *work, uint32_t group) {
-    const bq_grouping *grouping = work->grouping;
     const bq_rates *inflows = work->inflows;
     uint32_t count = 0;
-    grouping->flow[group] = 1;
-    for (uint32_t m = grouping->first[group]; m < grouping->first[group + 1]; m++) {
-        const uint32_t state = member_at(grouping, inflows, m);
+    work->flow[group] = 1;
+    for (uint32_t m = work->first[group]; m < work->first[group + 1]; m++) {
+        const uint32_t state = member_at(work, m);
         for (size_t e = inflows->first[state], end = inflows->first[state + 1]; e < end; e++) {
-            const uint32_t from = grouping->group_of[inflows->column[e]];
+            const uint32_t from = work->grouping->group_of[inflows->column[e]];
             work->neighbours[count] = from;
-            count += grouping->flow[from] == 0;
-            grouping->flow[from] +=
+            count += work->flow[from] == 0;
+            work->flow[from] +=
                 work->probability[inflows->column[e]] * inflows->rate[e] + TINY_FLOW;
         }
     }
-    grouping->flow[group] = 0;
+    work->flow[group] = 0;
     return count;
 }
 
@@ -79,9 +83,9 @@ static void choose_partner(pairing *work, uint32_t group, double weakest) {
     work->fallback[group] = NONE;
     for (uint32_t n = 0, count = find_neighbours(work, group); n < count; n++) {
         const uint32_t other = work->neighbours[n];
-        const double flow = work->grouping->flow[other];
+        const double flow = work->flow[other];
         const double bond = flow / work->through[group] + flow / work->through[other];
-        work->grouping->flow[other] = 0;
+        work->flow[other] = 0;
         if (bond > strongest) {
             strongest = bond;
             work->fallback[group] = other;
@@ -114,7 +118,7 @@ static void merge_pairs(pairing *work) {
         }
         grouping->group_of[i] = number[leader];
     }
-    list_members(grouping, work->inflows->size);
+    list_members(work);
 }
 
 static void pair_groups(pairing *work, const double *outflow, double weakest) {
@@ -134,41 +138,54 @@ static void pair_groups(pairing *work, const double *outflow, double weakest) {
     merge_pairs(work);
 }
 
-/* Counts the links between groups, and lists them if there is room for that. */
-static void link_groups(const pairing *work) {
-    bq_rates *between = &work->grouping->inflows;
-    for (uint32_t g = 0; g < between->size; g++) {
-        const uint32_t count = find_neighbours(work, g);
-        for (uint32_t n = 0; n < count; n++) {
-            work->grouping->flow[work->neighbours[n]] = 0;
-        }
-        if (between->column != NULL) {
-            memcpy(between->column + between->first[g], work->neighbours, count * sizeof(uint32_t));
-        }
-        between->first[g + 1] = between->first[g] + count;
-    }
+static int by_index(const void *a, const void *b) {
+    const uint32_t first = *(const uint32_t *)a;
+    const uint32_t second = *(const uint32_t *)b;
+    return (first > second) - (first < second);
 }
 
-/* Moves the arrays that are indexed by group out of the scratch space, and adds the links. */
-static bool finish(const pairing *work) {
-    bq_grouping *grouping = work->grouping;
-    bq_arena *arena = &grouping->arena;
-    bq_rates *between = &grouping->inflows;
-    const size_t count = between->size = grouping->count;
-    grouping->first = BQ_ARENA_NEW(arena, uint32_t, count + 1);
-    grouping->flow = BQ_ARENA_NEW(arena, double, count);
-    between->first = BQ_ARENA_NEW(arena, uint32_t, count + 1);
-    if (arena->failed) {
+/* Finds the links into a group, and tells each entry of its members which one it adds to. */
+static uint32_t find_links(const pairing *work, uint32_t group) {
+    const bq_rates *inflows = work->inflows;
+    const bq_grouping *grouping = work->grouping;
+    uint32_t *place = work->leader;
+    const uint32_t count = find_neighbours(work, group);
+    if (count > INNER_LINK) {
+        qsort(work->neighbours, count, sizeof *work->neighbours, by_index);
+    }
+    for (uint32_t n = 0; n < count; n++) {
+        work->flow[work->neighbours[n]] = 0;
+        place[work->neighbours[n]] = count > INNER_LINK ? 0 : n;
+    }
+    place[group] = INNER_LINK;
+    for (uint32_t m = work->first[group]; m < work->first[group + 1]; m++) {
+        const uint32_t state = work->members[m];
+        for (size_t e = inflows->first[state], end = inflows->first[state + 1]; e < end; e++) {
+            grouping->link_of[e] = (uint8_t)place[grouping->group_of[inflows->column[e]]];
+        }
+    }
+    return count;
+}
+
+static bool link_groups(const pairing *work) {
+    bq_rates *between = &work->grouping->inflows;
+    between->size = work->grouping->count;
+    between->first = calloc((size_t)between->size + 1, sizeof *between->first);
+    if (between->first == NULL) {
         return false;
     }
-    list_members(grouping, work->inflows->size);
-    link_groups(work);
-    between->column = BQ_ARENA_NEW(arena, uint32_t, bq_rates_entry_count(between));
-    between->rate = BQ_ARENA_NEW(arena, double, bq_rates_entry_count(between));
-    if (arena->failed) {
-        return false;
+    size_t capacity = 0;
+    for (uint32_t g = 0; g < between->size; g++) {
+        const uint32_t count = find_links(work, g);
+        between->first[g + 1] = between->first[g] + count;
+        uint32_t *column =
+            bq_grow(between->column, &capacity, between->first[g + 1], sizeof *column);
+        if (column == NULL) {
+            return false;
+        }
+        between->column = column;
+        memcpy(column + between->first[g], work->neighbours, count * sizeof *column);
     }
-    link_groups(work);
     return true;
 }
 
@@ -177,7 +194,7 @@ static void form_groups(pairing *work, const double *outflow) {
     for (uint32_t i = 0; i < size; i++) {
         work->grouping->group_of[i] = i;
     }
-    list_members(work->grouping, size);
+    list_members(work);
     const double degree = (double)bq_rates_entry_count(work->inflows) / size;
     /* Two pairings suit a flat chain. In more dimensions they leave too many links. */
     const double wanted = size / (degree > 6.2 ? 7 : 3.5);
@@ -192,13 +209,14 @@ bq_status bq_grouping_make(const bq_rates *inflows, const double *outflow,
     const size_t size = inflows->size;
     bq_arena scratch = {0};
     grouping->group_of = BQ_ARENA_NEW(&grouping->arena, uint32_t, size);
-    grouping->members = BQ_ARENA_NEW(&grouping->arena, uint32_t, size);
-    grouping->first = BQ_ARENA_NEW(&scratch, uint32_t, size + 1);
-    grouping->flow = BQ_ARENA_NEW(&scratch, double, size);
+    grouping->link_of = BQ_ARENA_NEW(&grouping->arena, uint8_t, bq_rates_entry_count(inflows));
     pairing work = {
         .inflows = inflows,
         .probability = probability,
         .grouping = grouping,
+        .first = BQ_ARENA_NEW(&scratch, uint32_t, size + 1),
+        .members = BQ_ARENA_NEW(&scratch, uint32_t, size),
+        .flow = BQ_ARENA_NEW(&scratch, double, size),
         .through = BQ_ARENA_NEW(&scratch, double, size),
         .neighbours = BQ_ARENA_NEW(&scratch, uint32_t, size),
         .leader = BQ_ARENA_NEW(&scratch, uint32_t, size),
@@ -207,17 +225,41 @@ bq_status bq_grouping_make(const bq_rates *inflows, const double *outflow,
     bool done = !scratch.failed && !grouping->arena.failed;
     if (done) {
         form_groups(&work, outflow);
-        done = finish(&work);
+        done = link_groups(&work);
     }
     bq_arena_free(&scratch);
+    if (done) {
+        bq_rates *between = &grouping->inflows;
+        between->rate = calloc((size_t)bq_rates_entry_count(between) + 1, sizeof *between->rate);
+        done = between->rate != NULL;
+    }
     return done ? BQ_OK : BQ_OUT_OF_MEMORY(diag);
+}
+
+static void add_to_links(const bq_grouping *grouping, const bq_rates *inflows, const double *share,
+                         uint32_t state) {
+    const bq_rates *between = &grouping->inflows;
+    const uint32_t begin = between->first[grouping->group_of[state]];
+    const uint32_t count = between->first[grouping->group_of[state] + 1] - begin;
+    double *inner = between->rate + bq_rates_entry_count(between); /* a spare entry */
+    for (size_t e = inflows->first[state], end = inflows->first[state + 1]; e < end; e++) {
+        const uint32_t from = inflows->column[e];
+        double *link = grouping->link_of[e] == INNER_LINK
+                           ? inner
+                           : between->rate + begin + grouping->link_of[e];
+        if (count > INNER_LINK && link != inner) {
+            const uint32_t *found = bsearch(&grouping->group_of[from], between->column + begin,
+                                            count, sizeof *found, by_index);
+            link = between->rate + (found - between->column);
+        }
+        *link += share[from] * inflows->rate[e];
+    }
 }
 
 void bq_grouping_lump(bq_grouping *grouping, const bq_rates *inflows, double *probability,
                       double *group_probability) {
     const uint32_t *group_of = grouping->group_of;
-    double *flow = grouping->flow;
-    bq_rates *between = &grouping->inflows;
+    const bq_rates *between = &grouping->inflows;
     memset(group_probability, 0, grouping->count * sizeof *group_probability);
     for (uint32_t i = 0; i < inflows->size; i++) {
         group_probability[group_of[i]] += probability[i];
@@ -225,23 +267,17 @@ void bq_grouping_lump(bq_grouping *grouping, const bq_rates *inflows, double *pr
     for (uint32_t i = 0; i < inflows->size; i++) {
         probability[i] /= group_probability[group_of[i]];
     }
-    for (uint32_t g = 0; g < grouping->count; g++) {
-        for (uint32_t m = grouping->first[g]; m < grouping->first[g + 1]; m++) {
-            const uint32_t state = member_at(grouping, inflows, m);
-            for (size_t e = inflows->first[state], end = inflows->first[state + 1]; e < end; e++) {
-                const uint32_t from = inflows->column[e];
-                flow[group_of[from]] += probability[from] * inflows->rate[e];
-            }
+    memset(between->rate, 0, bq_rates_entry_count(between) * sizeof *between->rate);
+    for (uint32_t i = 0; i < inflows->size; i++) {
+        if (i + LOOK_AHEAD < inflows->size) {
+            __builtin_prefetch(between->rate + between->first[group_of[i + LOOK_AHEAD]]);
         }
-        flow[g] = 0;
-        for (size_t e = between->first[g], end = between->first[g + 1]; e < end; e++) {
-            between->rate[e] = flow[between->column[e]];
-            flow[between->column[e]] = 0;
-        }
+        add_to_links(grouping, inflows, probability, i);
     }
 }
 
 void bq_grouping_free(bq_grouping *grouping) {
+    bq_rates_free(&grouping->inflows);
     bq_arena_free(&grouping->arena);
     *grouping = (bq_grouping){0};
 }

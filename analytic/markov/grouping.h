@@ -9,10 +9,8 @@
 typedef struct {
     uint32_t count;
     uint32_t *group_of;
-    uint32_t *first; /* group g is members[first[g]] to members[first[g + 1] - 1] */
-    uint32_t *members;
     bq_rates inflows; /* between the groups */
-    double *flow;     /* scratch, by group; all 0 between calls */
+    uint8_t *link_of; /* by entry of the states' matrix: its place in its group's row */
     bq_arena arena;
 } bq_grouping;
 

@@ -8,7 +8,7 @@
 #include <stdint.h>
 
 enum {
-    BQ_MIXING_MOST_DEPTH = 3
+    BQ_MIXING_MOST_DEPTH = 6
 };
 
 /* Probabilities below this are kept positive, but their digits are not waited for. */

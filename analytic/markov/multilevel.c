@@ -192,7 +192,10 @@ bq_status bq_multilevel_solve(const bq_rates *inflows, uint32_t most_cycles, dou
         .allowance = bq_rates_entry_count(inflows),
     };
     top.outflow = BQ_ARENA_NEW(&top.arena, double, inflows->size);
-    top.mixing = bq_mixing_make(inflows->size, BQ_MIXING_MOST_DEPTH, &top.arena);
+    /* Few transitions a state mean slow mixing, and memory to spare for a longer history. */
+    const double depth =
+        fmin(BQ_MIXING_MOST_DEPTH, fmax(1, 11 - 1.5 * top.allowance / inflows->size));
+    top.mixing = bq_mixing_make(inflows->size, (unsigned)depth, &top.arena);
     bq_status status = top.arena.failed ? BQ_OUT_OF_MEMORY(diag) : BQ_OK;
     if (status == BQ_OK) {
         bq_rates_sum_outflows(inflows, top.outflow);

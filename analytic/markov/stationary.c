@@ -50,6 +50,9 @@ static bq_status find_probabilities(bq_chain *chain, bq_elimination *plan,
                         plan->cells <= fmax(MODEST_CELLS, CELLS_PER_STATE * inflows->size);
     if (!narrow) {
         const bool feasible = plan->work <= MOST_WORK && plan->cells <= MOST_CELLS;
+        if (!feasible) {
+            bq_elimination_free(plan);
+        }
         const bq_status status =
             bq_multilevel_solve(inflows, feasible ? CYCLES_BEFORE_ELIMINATION : MOST_CYCLES,
                                 chain->probability, &chain->iterations, progress, diag);
