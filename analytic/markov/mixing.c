@@ -4,10 +4,11 @@
 #include <math.h>
 #include <string.h>
 
-bq_mixing bq_mixing_make(uint32_t size, unsigned depth, bq_arena *arena) {
+bq_mixing bq_mixing_make(uint32_t size, unsigned depth, double negligible, bq_arena *arena) {
     bq_mixing mixing = {
         .size = size,
         .depth = depth,
+        .negligible = negligible,
         .before = BQ_ARENA_NEW(arena, double, size),
         .change = BQ_ARENA_NEW(arena, float, size),
         .blend = BQ_ARENA_NEW(arena, float, size),
@@ -34,8 +35,7 @@ double bq_mixing_after_step(bq_mixing *mixing, const double *vector) {
     double largest = 0;
     for (uint32_t i = 0; i < mixing->size; i++) {
         const double before = mixing->before[i];
-        const double change =
-            2 * (vector[i] - before) / (vector[i] + before + BQ_NEGLIGIBLE_PROBABILITY);
+        const double change = 2 * (vector[i] - before) / (vector[i] + before + mixing->negligible);
         largest = fabs(change) > largest ? fabs(change) : largest;
         change_difference[i] = (float)change - mixing->change[i];
         result_difference[i] = (float)change + mixing->blend[i];

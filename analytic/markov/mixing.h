@@ -11,14 +11,12 @@ enum {
     BQ_MIXING_MOST_DEPTH = 6
 };
 
-/* Probabilities below this are kept positive, but their digits are not waited for. */
-#define BQ_NEGLIGIBLE_PROBABILITY 1e-100
-
 /* Only differences are kept, for which single precision is enough. */
 typedef struct {
     uint32_t size;
     unsigned depth;
-    unsigned steps; /* since the history was last forgotten; set it to 0 to forget */
+    unsigned steps;    /* since the history was last forgotten; set it to 0 to forget */
+    double negligible; /* changes are relative to an entry plus this */
     double *before;
     float *change; /* the last step's */
     float *blend;  /* what was added to that */
@@ -28,7 +26,7 @@ typedef struct {
 } bq_mixing;
 
 /* The caller checks the arena. */
-bq_mixing bq_mixing_make(uint32_t size, unsigned depth, bq_arena *arena);
+bq_mixing bq_mixing_make(uint32_t size, unsigned depth, double negligible, bq_arena *arena);
 
 /* Call these around each step. The second returns the step's largest relative change, at most 2. */
 void bq_mixing_before_step(bq_mixing *mixing, const double *vector);

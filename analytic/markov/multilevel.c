@@ -15,11 +15,15 @@ enum {
     FIRST_DOUBLE_SWEEPS = 16,
     TOP_DOUBLE_SWEEPS = 3, /* on each side of a correction; coarser levels take single sweeps */
     FIRST_REGROUPING = 3,  /* the earliest cycle for it */
+    PATIENT_CYCLES = 80,
     SMALL_LEVEL = 8,
 };
 
 static const double TOLERANCE = 1e-11; /* on the relative change of every probability */
 static const double LEAST_PROBABILITY = 1e-150;
+/* The digits of smaller probabilities are not waited for: at first, and after PATIENT_CYCLES. */
+static const double NEGLIGIBLE = 1e-100;
+static const double NEGLIGIBLE_AT_LAST = 1e-30;
 static const double MOST_DRIFT = 3; /* in the logarithms, before the groups are formed anew */
 static const double SETTLED_CHANGE = 1e-2;
 static const double MOST_BLENDED_CHANGE = 1; /* beyond it, a step is too far from linear */
@@ -67,7 +71,7 @@ static bq_status add_coarser_level(level *fine, bq_diag *diag) {
         coarse->cycles = 2 * entries <= coarse->allowance ? 2 : 1;
         coarse->allowance /= coarse->cycles;
         coarse->outflow = BQ_ARENA_NEW(&coarse->arena, double, size);
-        coarse->mixing = bq_mixing_make(size, 1, &coarse->arena);
+        coarse->mixing = bq_mixing_make(size, 1, NEGLIGIBLE, &coarse->arena);
     }
     return coarse->arena.failed ? BQ_OUT_OF_MEMORY(diag) : BQ_OK;
 }
@@ -157,6 +161,7 @@ static bq_status iterate(level *top, uint32_t most_cycles, uint32_t *cycles,
     double drift = 0;
     uint32_t regroup_at = FIRST_REGROUPING;
     for (*cycles = 1; *cycles <= most_cycles; ++*cycles) {
+        top->mixing.negligible = *cycles <= PATIENT_CYCLES ? NEGLIGIBLE : NEGLIGIBLE_AT_LAST;
         bq_mixing_before_step(&top->mixing, top->probability);
         sweep_both_ways(top, TOP_DOUBLE_SWEEPS);
         BQ_TRY(correct(top, diag));
@@ -195,7 +200,7 @@ bq_status bq_multilevel_solve(const bq_rates *inflows, uint32_t most_cycles, dou
     /* Few transitions a state mean slow mixing, and memory to spare for a longer history. */
     const double depth =
         fmin(BQ_MIXING_MOST_DEPTH, fmax(1, 11 - 1.5 * top.allowance / inflows->size));
-    top.mixing = bq_mixing_make(inflows->size, (unsigned)depth, &top.arena);
+    top.mixing = bq_mixing_make(inflows->size, (unsigned)depth, NEGLIGIBLE, &top.arena);
     bq_status status = top.arena.failed ? BQ_OUT_OF_MEMORY(diag) : BQ_OK;
     if (status == BQ_OK) {
         bq_rates_sum_outflows(inflows, top.outflow);
