@@ -15,7 +15,7 @@ enum {
     MOST_GROWTH = 12,
 };
 
-static const double default_cap = 5e9; /* a few seconds' worth */
+static const double default_cap = 4e9; /* a few seconds' worth */
 static const double most_regime_firings = 1e8;
 
 /* Shares of the half-width that was asked for. */

@@ -71,7 +71,7 @@ static void bits(bq_stream *stream, uint32_t *out, size_t count) {
     for (size_t first = 0; first < generators; first += BQ_DOUBLE_LANES) {
         bq_quads state[4];
         BQ_EACH(word, 4) {
-            memcpy(&state[word], &stream->state[word][first], sizeof *state);
+            memcpy(&state[word], stream->state[word] + first, sizeof *state);
         }
         for (size_t block = 2 * first; block < count; block += BQ_VARIATE_BLOCK) {
             BQ_EACH(round, BQ_VARIATE_BLOCK / (2 * generators)) {
@@ -87,7 +87,7 @@ static void bits(bq_stream *stream, uint32_t *out, size_t count) {
             }
         }
         BQ_EACH(word, 4) {
-            memcpy(&stream->state[word][first], &state[word], sizeof *state);
+            memcpy(stream->state[word] + first, &state[word], sizeof *state);
         }
     }
 }
