@@ -25,10 +25,11 @@ static bool is_idle(const bq_element *parameter) {
         return strcmp(value, "null") == 0;
     }
     if (class_entry(parameter) == NULL) {
-        return strstr(bq_xml_attribute(parameter, "classPath"), "Strategies.") == NULL ||
-               strstr(bq_xml_attribute(parameter, "classPath"), "ServiceStrategies.Zero") != NULL ||
-               strncmp(bq_jmt_class(parameter), "No", 2) == 0 ||
-               bq_jmt_is(parameter, "ServiceStrategy");
+        const bool names_strategy =
+            strstr(bq_xml_attribute(parameter, "classPath"), "Strategies.") != NULL;
+        return !names_strategy ||
+               bq_is_keyword(bq_jmt_class(parameter),
+                             "zeroservicetimestrategy novacationstrategy impatience");
     }
     BQ_EACH_CHILD(entry, parameter, "subParameter") {
         if (!is_idle(entry)) {

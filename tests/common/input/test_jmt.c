@@ -22,7 +22,8 @@
     NAMED("size", "<value>" #size "</value>") NAMED("dropStrategies", VALUE(rule))
 #define QUEUE(size, rule) SECTION("Queue", ROOM(size, rule))
 #define ORDERED(class) SECTION("Queue", LIST("QueuePutStrategy", SUB(class, "")))
-#define SERVERS(count, times) SECTION("Server", NAMED("maxJobs", "<value>" #count "</value>") times)
+#define SERVERS(count, times)                                                                      \
+    SECTION("Server", NAMED("maxJobs", "<value>" #count "</value>") times "")
 #define TUNNEL SECTION("ServiceTunnel", "")
 #define SINK(name) NODE(name, SECTION("JobSink", ""))
 #define PRELOAD(name, jobs)                                                                        \
@@ -33,7 +34,7 @@
 #define OPEN(body)                                                                                 \
     MODEL("type='open' referenceSource='in'",                                                      \
           NODE("in", SECTION("RandomSource", RATE(0.5)) TUNNEL ONWARD) SINK("out") EDGE("in", "q") \
-              body)
+              body "")
 #define CLOSED(body) MODEL("type='closed' customers='4' referenceSource='think'", body)
 #define STATION(sections) OPEN(NODE("q", sections) EDGE("q", "out"))
 #define SERVED(times) STATION(QUEUE(-1, drop) SERVERS(1, times) ONWARD)
@@ -141,7 +142,7 @@ START_TEST(models_become_these_scenarios) {
 }
 END_TEST
 
-#define ROUTED(routing) STATION(QUEUE(-1, drop) SERVERS(1, RATE(1)) routing)
+#define ROUTED(routing) STATION(QUEUE(-1, drop) SERVERS(1, RATE(1)) routing "")
 
 static const example refusals[] = {
     {OPEN("<userClass name='d'/>"), "several classes ('c', 'd')"},
