@@ -142,11 +142,22 @@ static double whole_lanes(double batches) {
     return BQ_LOCKSTEP * ceil(batches / BQ_LOCKSTEP);
 }
 
+static double longest_mean(const bq_scenario *scenario) {
+    double longest = 0;
+    for (uint32_t index = 0; index < scenario->network.node_count; index++) {
+        const bq_node *node = &scenario->network.nodes[index];
+        longest = fmax(longest, node->law.mean);
+    }
+    return longest;
+}
+
 static bq_status run_to_precision(study *run, bq_diag *diag) {
     BQ_TRY(check_affordable(run, diag));
     if (run->sampler.chain.stages == NULL) {
         BQ_TRY(run_until(run, FEWEST_BATCHES, diag)); /* to learn what a batch costs */
     }
+    bq_tails_weigh(&run->tails, &run->sampler.shapes,
+                   run->options->precision / 10 * longest_mean(run->sampler.scenario));
     const bool spread = (run->options->metrics & ~BQ_METRIC(BQ_BATCH_LATENCY)) != 0;
     double batches = fmax(spread ? BATCHES_FOR_A_SPREAD : BATCHES_FOR_A_MEAN,
                           run->tails.least_draws / (double)run->sampler.scenario->batch);
@@ -228,14 +239,15 @@ static bool doubt_variance(const study *run, bq_diag *diag) {
 }
 
 static void add_doubts(study *run, bq_diag *diag) {
-    const double draws = run->moments.count * (double)run->sampler.scenario->batch;
+    const double jobs = (double)run->sampler.scenario->batch;
     for (size_t i = 0; i < run->estimate_count; i++) {
         bq_estimate *estimate = &run->estimates[i];
         if (run->moments.count < 2) {
             bq_note(diag, "one batch gives no interval; ask for more replications");
             estimate->doubtful = true;
         } else if (estimate->metric == BQ_BATCH_LATENCY) {
-            estimate->doubtful = bq_tails_warn(&run->tails, draws, diag);
+            bq_tails_weigh(&run->tails, &run->sampler.shapes, estimate->standard_error / 4 / jobs);
+            estimate->doubtful = bq_tails_warn(&run->tails, run->moments.count * jobs, diag);
         } else if (estimate->metric == BQ_BATCH_VARIANCE) {
             estimate->doubtful = doubt_variance(run, diag);
         } else if (estimate->doubtful) {

@@ -220,6 +220,7 @@ static bq_status run_deterministic(study *run, bool *settled) {
 /* Sets notes, but no message. */
 static bq_status carry_out(study *run, bq_diag *diag) {
     run->tails = bq_tails_of(&run->workflow.shapes);
+    bq_tails_weigh(&run->tails, &run->workflow.shapes, 0);
     run->trial =
         (bq_trial){.workflow = &run->workflow, .options = run->options, .meter = &run->meter};
     if (bq_shapes_are_deterministic(&run->workflow.shapes)) {

@@ -68,13 +68,21 @@ static double least_draws(const bq_law *law) {
 bq_tails bq_tails_of(const bq_shapes *shapes) {
     bq_tails tails = {.cost = 1};
     for (size_t shape = 0; shape < shapes->count; shape++) {
-        const bq_law *law = &shapes->laws[shape];
+        const bq_law *law = &shapes->items[shape].law;
         tails.infinite_variance |= isinf(bq_law_moment(law, 2)) != 0;
         tails.infinite_kurtosis |= isinf(bq_law_moment(law, 4)) != 0;
-        tails.least_draws = fmax(tails.least_draws, least_draws(law));
         tails.cost = fmax(tails.cost, bq_variate_cost(law));
     }
     return tails;
+}
+
+void bq_tails_weigh(bq_tails *tails, const bq_shapes *shapes, double negligible) {
+    tails->least_draws = 0;
+    for (const bq_shape *shape = shapes->items; shape < shapes->items + shapes->count; shape++) {
+        if (shape->total_mean > negligible) {
+            tails->least_draws = fmax(tails->least_draws, least_draws(&shape->law));
+        }
+    }
 }
 
 bool bq_tails_warn(const bq_tails *tails, double draws, bq_diag *diag) {
@@ -85,7 +93,7 @@ bool bq_tails_warn(const bq_tails *tails, double draws, bq_diag *diag) {
     }
     if (draws < tails->least_draws) {
         bq_note(diag,
-                "the run drew about %.0f times from a skewed law that needs %.0f to show its tail, "
+                "the run drew about %.3g times from a skewed law that needs %.3g to show its tail, "
                 "so intervals may be too narrow; simulate more",
                 draws, tails->least_draws);
         return true;

@@ -33,7 +33,12 @@ typedef struct {
     double cost;        /* of the dearest law, as bq_variate_cost gives it; at least 1 */
 } bq_tails;
 
+/* Leaves `least_draws` at 0. */
 bq_tails bq_tails_of(const bq_shapes *shapes);
+
+/* Sets `least_draws` by those shapes only whose means, over all their uses, sum to more than
+ * `negligible`: a tail that is never seen takes no more than that from a sum. */
+void bq_tails_weigh(bq_tails *tails, const bq_shapes *shapes, double negligible);
 
 /* Whether intervals of means deserve doubt after so many draws of each law. If so, notes why. */
 bool bq_tails_warn(const bq_tails *tails, double draws, bq_diag *diag);

@@ -11,26 +11,28 @@ bq_duration bq_shapes_add(bq_shapes *shapes, const bq_law *law) {
     bq_law unit = bq_law_is_deterministic(law) ? bq_law_make(BQ_LAW_DETERMINISTIC, 1) : *law;
     unit.mean = 1;
     for (size_t back = 1; back <= shapes->count && back <= FEW_SHAPES; back++) {
-        if (bq_law_same_shape(&shapes->laws[shapes->count - back], &unit)) {
+        bq_shape *shape = &shapes->items[shapes->count - back];
+        if (bq_law_same_shape(&shape->law, &unit)) {
+            shape->total_mean += law->mean;
             return (bq_duration){law->mean, shapes->count - back};
         }
     }
-    bq_law *laws = bq_grow(shapes->laws, &shapes->capacity, shapes->count + 1, sizeof *laws);
-    if (laws == NULL) {
+    bq_shape *items = bq_grow(shapes->items, &shapes->capacity, shapes->count + 1, sizeof *items);
+    if (items == NULL) {
         shapes->failed = true;
         return (bq_duration){0};
     }
-    shapes->laws = laws;
-    laws[shapes->count] = unit;
+    shapes->items = items;
+    items[shapes->count] = (bq_shape){unit, law->mean};
     return (bq_duration){law->mean, shapes->count++};
 }
 
 bool bq_shapes_are_deterministic(const bq_shapes *shapes) {
-    return shapes->count == 1 && shapes->laws[0].kind == BQ_LAW_DETERMINISTIC;
+    return shapes->count == 1 && shapes->items[0].law.kind == BQ_LAW_DETERMINISTIC;
 }
 
 void bq_shapes_free(bq_shapes *shapes) {
-    free(shapes->laws);
+    free(shapes->items);
     *shapes = (bq_shapes){0};
 }
 
@@ -39,7 +41,8 @@ void bq_supply_open(bq_supply *supply, const bq_shapes *shapes, bq_arena *arena)
     float *times = BQ_ARENA_NEW(arena, float, size * shapes->count);
     supply->pools = BQ_ARENA_NEW(arena, bq_pool, shapes->count);
     for (size_t shape = 0; !arena->failed && shape < shapes->count; shape++, times += size) {
-        supply->pools[shape] = (bq_pool){times + size, times + size, times, &shapes->laws[shape]};
+        supply->pools[shape] =
+            (bq_pool){times + size, times + size, times, &shapes->items[shape].law};
     }
 }
 

@@ -21,9 +21,14 @@ typedef struct {
     size_t shape;
 } bq_duration;
 
+typedef struct {
+    bq_law law;        /* of mean 1 */
+    double total_mean; /* of the operations that have it */
+} bq_shape;
+
 /* The shapes of a scenario's laws. Starts as {0}. */
 typedef struct {
-    bq_law *laws; /* of mean 1 */
+    bq_shape *items;
     size_t count;
     size_t capacity;
     bool failed; /* memory ran out */

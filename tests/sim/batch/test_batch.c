@@ -226,6 +226,20 @@ START_TEST(unsound_intervals_are_marked) {
     ASSERT_SAYS(result, cases[_i].words);
 }
 
+/* Nearly all of the skewed law's mean lies in a tail that no run would see. */
+START_TEST(an_unseen_tail_counts_only_if_its_mean_does) {
+    bq_scenario scenario = scenario_from_text(
+        "node,law,mean,to\na,exponential,1,b\nb,lognormal(cv=100),%g,\n", _i == 0 ? 1e-8 : 0.1);
+    scenario.batch = 10;
+    bq_sim_options options = options_for(&scenario);
+    options.precision = 0.01;
+    options.max_events = 2000000;
+    const outcome result = simulated(&scenario, &options);
+    ck_assert(result.of[BQ_BATCH_LATENCY].doubtful == (_i == 1));
+    ck_assert((result.events == options.max_events) == (_i == 1));
+    bq_scenario_free(&scenario);
+}
+
 START_TEST(threads_and_instructions_change_nothing) {
     bq_scenario scenario =
         scenario_of(mixed_chain, (bq_overrides){.batch = "9", .capacity = _i == 0 ? "inf" : "2"});
@@ -275,6 +289,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, intervals_cover_when_stopping_on_precision, 0, 3);
     tcase_add_test(tests, it_stops_at_the_precision_or_says_why_not);
     tcase_add_loop_test(tests, unsound_intervals_are_marked, 0, 7);
+    tcase_add_loop_test(tests, an_unseen_tail_counts_only_if_its_mean_does, 0, 2);
     tcase_add_loop_test(tests, threads_and_instructions_change_nothing, 0, 3);
     tcase_add_test(tests, a_long_batch_can_be_interrupted);
     tcase_add_test(tests, a_sample_holds_the_batches_that_are_averaged);
