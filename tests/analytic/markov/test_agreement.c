@@ -105,7 +105,8 @@ static bool has_small_chain(const bq_text *csv, bq_scenario *scenario) {
         status = bq_method_solve(&bq_method_markov, &problem, &predictions, &diag);
     }
     ck_assert_msg(status == BQ_OK || strstr(diag.error, "--max-states") ||
-                      strstr(diag.error, "deadlock") || strstr(diag.error, "cycle") ||
+                      strstr(diag.error, "deadlock") ||
+                      (status == BQ_BAD_INPUT && strstr(diag.error, "cycle")) ||
                       strstr(diag.error, "closed classes"),
                   "%s\n%s", diag.error, csv->bytes);
     bq_predictions_free(&predictions);
