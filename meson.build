@@ -43,21 +43,19 @@ instruction_sets = {
 }
 native_kernels = host_machine.cpu_family() == 'x86_64' and not get_option('emulate_vectors')
 kernels = []
-if kernel_sources.length() > 0
-  foreach name, isa : instruction_sets
-    kernels += static_library(
-      'kernels_' + name,
-      kernel_sources,
-      c_args: source_warnings + (native_kernels ? isa['flags'] : ['-Wno-psabi']) + [
-        '-DBQ_KERNEL_ISA=' + name,
-        '-DBQ_VECTOR_BYTES=@0@'.format(isa['bytes']),
-      ],
-      include_directories: root,
-      dependencies: libraries,
-      gnu_symbol_visibility: 'hidden',
-    )
-  endforeach
-endif
+foreach name, isa : instruction_sets
+  kernels += static_library(
+    'kernels_' + name,
+    kernel_sources,
+    c_args: source_warnings + (native_kernels ? isa['flags'] : ['-Wno-psabi']) + [
+      '-DBQ_KERNEL_ISA=' + name,
+      '-DBQ_VECTOR_BYTES=@0@'.format(isa['bytes']),
+    ],
+    include_directories: root,
+    dependencies: libraries,
+    gnu_symbol_visibility: 'hidden',
+  )
+endforeach
 
 core = static_library(
   'basq_core',

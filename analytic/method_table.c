@@ -1,21 +1,11 @@
-#include "analytic/method.h"
+#include "analytic/acyclic/bottleneck.h"
+#include "analytic/client_server/client_server.h"
+#include "analytic/decomposition/decomposition.h"
+#include "analytic/lpp/lpp.h"
+#include "analytic/markov/markov.h"
+#include "analytic/petri/petri.h"
 
 #include <string.h>
-
-extern const bq_method bq_method_bottleneck __attribute__((weak));
-extern const bq_method bq_method_fixed_point __attribute__((weak));
-extern const bq_method bq_method_finite_source __attribute__((weak));
-extern const bq_method bq_method_mva __attribute__((weak));
-extern const bq_method bq_method_max_cycle __attribute__((weak));
-extern const bq_method bq_method_petri_markov __attribute__((weak));
-extern const bq_method bq_method_columns __attribute__((weak));
-extern const bq_method bq_method_nbue_lower __attribute__((weak));
-extern const bq_method bq_method_nbue_upper __attribute__((weak));
-extern const bq_method bq_method_deterministic __attribute__((weak));
-extern const bq_method bq_method_asymptotic __attribute__((weak));
-extern const bq_method bq_method_random_matrix __attribute__((weak));
-extern const bq_method bq_method_markov __attribute__((weak));
-extern const bq_method bq_method_decomposition __attribute__((weak));
 
 static const bq_method *const methods[] = {
     &bq_method_bottleneck,    &bq_method_fixed_point,   &bq_method_finite_source,
@@ -26,20 +16,13 @@ static const bq_method *const methods[] = {
 };
 
 const bq_method *bq_method_at(size_t index) {
-    for (size_t i = 0; i < sizeof methods / sizeof methods[0]; i++) {
-        if (methods[i] != NULL && index-- == 0) {
-            return methods[i];
-        }
-    }
-    return NULL;
+    return index < sizeof methods / sizeof methods[0] ? methods[index] : NULL;
 }
 
 const bq_method *bq_method_named(const char *name) {
-    const bq_method *method = NULL;
-    for (size_t i = 0; (method = bq_method_at(i)) != NULL; i++) {
-        if (strcmp(method->name, name) == 0) {
-            break;
-        }
+    size_t index = 0;
+    while (bq_method_at(index) != NULL && strcmp(bq_method_at(index)->name, name) != 0) {
+        index++;
     }
-    return method;
+    return bq_method_at(index);
 }

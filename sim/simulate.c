@@ -1,9 +1,5 @@
 #include "sim/simulators.h"
 
-#pragma weak bq_simulate_network
-#pragma weak bq_simulate_mapping
-#pragma weak bq_simulate_batch
-
 bq_sim_options bq_sim_defaults(const bq_scenario *scenario) {
     const bq_metric_set main_metric = BQ_METRIC(bq_main_metric(scenario));
     return (bq_sim_options){
@@ -17,9 +13,6 @@ bq_status bq_simulate(const bq_scenario *scenario, const bq_sim_options *options
         simulator = bq_simulate_mapping;
     } else if (scenario->batch > 0) {
         simulator = bq_simulate_batch;
-    }
-    if (simulator == NULL) {
-        return BQ_FAIL(diag, BQ_NO_ANSWER, "there is no simulator for this kind of scenario");
     }
     BQ_TRY(simulator(scenario, options, estimates, diag));
     return estimates->failed ? BQ_OUT_OF_MEMORY(diag) : BQ_OK;
