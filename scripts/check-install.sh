@@ -5,6 +5,10 @@
 set -euo pipefail
 
 checkout=$(cd "$(dirname "$0")/.." && pwd)
+if [[ ! -e $checkout/.git ]]; then
+    echo "skipped: $checkout is no git checkout" # as when meson dist tests its archive
+    exit 77
+fi
 # shellcheck source=tests/support/script.sh
 source "$checkout/tests/support/script.sh"
 
