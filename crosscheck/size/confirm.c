@@ -39,11 +39,15 @@ bq_status bq_measure_allocation(const bq_model *model, const bq_allocation *allo
     return status;
 }
 
-/* The whole interval must clear the goal. Where it is too wide for that to be in reach, the
- * estimate must. */
+/* Whether an interval this wide can fit well between the goal and the limit. */
+static bool is_sharp(const bq_estimate *estimate, double goal, double limit) {
+    return estimate->high - estimate->low <= (limit - goal) / 2;
+}
+
+/* A sharp interval must lie above the goal. Any other can only refute it: to ask more would be to
+ * chase noise with ever larger buffers. */
 static bool clears(const bq_estimate *estimate, double goal, double limit) {
-    const bool sharp = estimate->high - estimate->low <= (limit - goal) / 2;
-    return bq_reaches(sharp ? estimate->low : estimate->value, goal);
+    return bq_reaches(is_sharp(estimate, goal, limit) ? estimate->low : estimate->high, goal);
 }
 
 /* A run that leaves the goal inside its interval is repeated with twice the precision. */
@@ -53,12 +57,16 @@ static bq_status judge(const bq_model *model, double goal, double limit, verdict
     const bq_sim_options *sim = &model->request->sim;
     trial->total = bq_allocation_total(model->space, allocation);
     trial->exists = true;
+    /* By default the precision follows the goal: 0.1 % for one that is 1 % under the limit. */
+    const double coarseness =
+        sim->precision > 0 ? 1 : fmin(1, fmax(100 * (1 - goal / limit), 0.01));
     bq_status status =
-        bq_measure_allocation(model, allocation, 1, &trial->throughput, &trial->notes);
+        bq_measure_allocation(model, allocation, coarseness, &trial->throughput, &trial->notes);
     if (status == BQ_OK && estimate->low < goal && goal < estimate->high && sim->events == 0 &&
         trial->notes.note_count == 0) {
         bq_diag quiet = {0}; /* the precision asked for is met, even if this run hits the cap */
-        status = bq_measure_allocation(model, allocation, 0.5, &trial->throughput, &quiet);
+        status =
+            bq_measure_allocation(model, allocation, coarseness / 2, &trial->throughput, &quiet);
         bq_set_error(&trial->notes, "%s", quiet.error);
         bq_diag_free(&quiet);
     }
@@ -73,7 +81,7 @@ static void tell(const verdict *trial, bq_text *log) {
     } else if (log != NULL) {
         bq_text_printf(log, "Simulated, %" PRIu64 " places give %.6g (%.6g to %.6g): %s.\n",
                        trial->total, trial->throughput.value, trial->throughput.low,
-                       trial->throughput.high, trial->meets ? "enough" : "not shown to be enough");
+                       trial->throughput.high, trial->meets ? "accepted" : "rejected");
     }
 }
 
@@ -104,11 +112,14 @@ static bq_status bracket(bq_model *model, double goal, double limit, verdict *sh
             return BQ_FAIL(diag, status, "%s", trial.notes.error);
         }
         tell(&trial, log);
-        bq_goal shared = {.throughput = INFINITY, .has_total = true};
-        if (!next_total(model->space, short_of, enough, round, &shared.total)) {
+        if (round == 0 && trial.meets && !is_sharp(&trial.throughput, goal, limit)) {
+            break; /* no evidence against the model, and none that fewer would do */
+        }
+        uint64_t total = 0;
+        if (!next_total(model->space, short_of, enough, round, &total)) {
             break;
         }
-        const bq_status searched = bq_search(model, &shared, &next, diag);
+        const bq_status searched = bq_search_nearby(model, total, &next, diag);
         if (searched != BQ_OK) {
             return searched == BQ_NO_ANSWER && enough->exists ? BQ_OK : searched;
         }
@@ -145,8 +156,10 @@ bq_status bq_confirm(bq_model *model, double goal, double limit, bq_candidate *c
         }
         diag->notes_lost = diag->notes_lost || enough.notes.notes_lost;
         if (!bq_reaches(throughput->low, goal)) {
-            bq_note(diag, "the estimate meets the goal, but its interval is too wide to confirm "
-                          "it; try a finer --precision");
+            bq_note(diag,
+                    "the simulation is too short to confirm the goal: it only fails to refute "
+                    "these buffers, which may be too small or far too large. Raise --max-events or "
+                    "--events, or give a finer --precision");
         }
     }
     bq_diag_free(&short_of.notes);

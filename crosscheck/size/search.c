@@ -25,6 +25,10 @@ static uint64_t smaller(uint64_t a, uint64_t b) {
     return a < b ? a : b;
 }
 
+static bool is_thorough(const bq_model *model) {
+    return model->space->group_count <= FEW_GROUPS && model->kind != BQ_BY_SIMULATION;
+}
+
 static uint64_t total_of(const bq_model *model, const bq_candidate *candidate) {
     return bq_allocation_total(model->space, &candidate->allocation);
 }
@@ -141,7 +145,7 @@ static bq_status exchange_once(bq_model *model, int64_t step, bq_candidate *at, 
     move_list losses;
     BQ_TRY(probe(model, at, step, false, &gains, diag));
     BQ_TRY(probe(model, at, -step, false, &losses, diag));
-    const bool thorough = model->space->group_count <= FEW_GROUPS;
+    const bool thorough = is_thorough(model);
     bool spent[BQ_MOST_GROUPS] = {false};
     *improved = false;
     for (size_t i = 0; i < gains.count; i++) {
@@ -169,10 +173,9 @@ static bq_status exchange_once(bq_model *model, int64_t step, bq_candidate *at, 
 /* Raises the throughput at the same total, until it is `enough` or no exchange helps. */
 static bq_status exchange(bq_model *model, int64_t step, double enough, bq_candidate *at,
                           bq_diag *diag) {
-    const bool thorough =
-        model->space->group_count <= FEW_GROUPS && model->kind != BQ_BY_SIMULATION;
+
     bool improved = true;
-    for (unsigned round = 0; improved && round < (thorough ? 50U : 2U); round++) {
+    for (unsigned round = 0; improved && round < (is_thorough(model) ? 50U : 1U); round++) {
         if (bq_reaches(at->throughput, enough)) {
             break;
         }
@@ -185,9 +188,9 @@ static int64_t coarsest_step(const bq_model *model, const bq_candidate *at) {
     return (int64_t)(1 + total_of(model, at) / (5 * (uint64_t)model->space->group_count + 1));
 }
 
-/* 0 after the finest step, which is 1, or 0.2 % of a large total unless the model is exact. */
+/* 0 after the finest step, which is 1, or 1 % of a large total unless the model is exact. */
 static int64_t finer_step(const bq_model *model, const bq_candidate *at, int64_t step) {
-    const uint64_t finest = model->exact ? 1 : 1 + total_of(model, at) / 500;
+    const uint64_t finest = model->exact ? 1 : 1 + total_of(model, at) / 100;
     return (uint64_t)step <= finest ? 0 : (step + 2) / 3;
 }
 
@@ -269,12 +272,29 @@ static bq_status cut_to(bq_model *model, uint64_t total, bq_candidate *at, bq_di
     return BQ_OK;
 }
 
+/* Shares what is missing among the better half of the groups, in a few rounds. */
+static bq_status grow_evenly(bq_model *model, uint64_t total, bq_candidate *at, bq_diag *diag) {
+    const uint64_t step =
+        1 + (total - smaller(total, total_of(model, at))) / model->space->group_count;
+    move_list gains = {.count = 1};
+    while (total_of(model, at) < total && gains.count > 0) {
+        BQ_TRY(probe(model, at, (int64_t)step, false, &gains, diag));
+        for (size_t i = 0; i < (gains.count + 1) / 2; i++) {
+            const uint64_t own =
+                smaller((uint64_t)gains.items[i].step, total - total_of(model, at));
+            apply(&at->allocation, gains.items[i].group, (int64_t)own);
+        }
+        BQ_TRY(evaluate(model, at, diag));
+    }
+    return BQ_OK;
+}
+
 bq_status bq_search(bq_model *model, const bq_goal *goal, bq_candidate *candidate, bq_diag *diag) {
     BQ_TRY(evaluate(model, candidate, diag));
     BQ_TRY(grow(model, goal, candidate, diag));
     if (!goal->has_total) {
         BQ_TRY(shrink(model, goal->throughput, candidate, diag));
-        return exchange(model, 1, INFINITY, candidate, diag);
+        return is_thorough(model) ? exchange(model, 1, INFINITY, candidate, diag) : BQ_OK;
     }
     BQ_TRY(cut_to(model, goal->total, candidate, diag));
     for (int64_t step = coarsest_step(model, candidate); step > 0;
@@ -287,4 +307,14 @@ bq_status bq_search(bq_model *model, const bq_goal *goal, bq_candidate *candidat
                        bq_model_name(model->kind), goal->total);
     }
     return BQ_OK;
+}
+
+bq_status bq_search_nearby(bq_model *model, uint64_t total, bq_candidate *candidate,
+                           bq_diag *diag) {
+    const bq_goal goal = {INFINITY, total, true};
+    if (is_thorough(model)) {
+        return bq_search(model, &goal, candidate, diag);
+    }
+    BQ_TRY(grow_evenly(model, total, candidate, diag));
+    return cut_to(model, total, candidate, diag);
 }

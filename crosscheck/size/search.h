@@ -27,8 +27,11 @@ static inline bool bq_reaches(double throughput, double goal) {
 /* Moves `candidate` from where it is to the goal. BQ_NO_ANSWER if the model cannot get there. */
 bq_status bq_search(bq_model *model, const bq_goal *goal, bq_candidate *candidate, bq_diag *diag);
 
-/* The same with the best model that can, or the one that the request names. That one is left in
- * `model`, which starts as {0} and is the caller's to free. `log` may be NULL. */
+/* Moves a candidate that bq_search found to another total, with less effort. */
+bq_status bq_search_nearby(bq_model *model, uint64_t total, bq_candidate *candidate, bq_diag *diag);
+
+/* As bq_search, with the best model that can, or the one that the request names. That one is left
+ * in `model`, which starts as {0} and is the caller's to free. `log` may be NULL. */
 bq_status bq_search_best(const bq_space *space, const bq_request *request, const bq_goal *goal,
                          bq_model *model, bq_candidate *candidate, bq_text *log, bq_diag *diag);
 

@@ -137,6 +137,24 @@ START_TEST(an_approximate_search_is_corrected_to_within_one_place) {
     bq_scenario_free(&scenario);
 }
 
+START_TEST(a_rough_simulation_does_not_inflate_the_answer) {
+    bq_scenario scenario = scenario_from_text("node,mean,to\na,1,b\nb,0.9,\n");
+    bq_request request = quick_request();
+    request.methods = "decomposition";
+    request.within = 0.001;
+    request.sim.events = 20000;
+    request.sim.plain = true;
+    bq_outcome outcome = {0};
+    bq_diag diag = {0};
+    ASSERT_OK(bq_run_size(&scenario, &request, &outcome, &diag), &diag);
+    /* M/M/1/(b + 2) at load 0.9 is full 0.1 % of the time at b = 41.8. */
+    ck_assert_double_eq_tol(cell_of(&outcome, "b", "buffer"), 42, 1.5);
+    ck_assert(has_note(&diag, "too short to confirm"));
+    bq_diag_free(&diag);
+    bq_outcome_free(&outcome);
+    bq_scenario_free(&scenario);
+}
+
 static double simulated_throughput(const bq_outcome *outcome) {
     bq_scenario chosen = scenario_from_text("%s", outcome->scenario.bytes);
     bq_sim_options options = bq_sim_defaults(&chosen);
@@ -213,6 +231,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_closed_network_gets_room_enough_not_to_deadlock);
     tcase_add_test(tests, cycles_that_share_a_node_get_their_places_there);
     tcase_add_loop_test(tests, an_approximate_search_is_corrected_to_within_one_place, 0, 4);
+    tcase_add_test(tests, a_rough_simulation_does_not_inflate_the_answer);
     tcase_add_test(tests, a_long_line_gets_its_places_around_the_bottleneck);
     tcase_add_test(tests, threads_do_not_change_the_answer);
     tcase_add_test(tests, what_cannot_be_done_is_refused_with_the_cause);
