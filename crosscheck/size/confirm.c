@@ -85,23 +85,51 @@ static void tell(const verdict *trial, bq_text *log) {
     }
 }
 
-/* Strides away, doubling, until the goal is bracketed; then bisects. False when done. */
+/* Strides away until the goal is bracketed, then bisects. False when done. `shortfall` is the last
+ * loss over the loss allowed; it falls about geometrically with the places. */
 static bool next_total(const bq_space *space, const verdict *short_of, const verdict *enough,
-                       unsigned round, uint64_t *total) {
+                       unsigned round, double shortfall, uint64_t *total) {
     if (short_of->exists && enough->exists) {
         *total = (short_of->total + enough->total) / 2;
         return enough->total > short_of->total + 1 + enough->total / 50;
     }
     const verdict *last = enough->exists ? enough : short_of;
-    const uint64_t stride = (1 + last->total / 24) << (round < 5 ? round : 5);
+    const uint64_t stride =
+        (uint64_t)fmax(ldexp(floor(1 + (double)last->total / 24), round < 4 ? (int)round : 4),
+                       0.4 * log(fmin(shortfall, 100)) * (double)last->total);
     const uint64_t spare = last->total - space->least_total;
     *total =
         enough->exists ? last->total - (stride < spare ? stride : spare) : last->total + stride;
     return *total != last->total;
 }
 
+/* A model that is far too hopeful has overlooked some node, and would go on starving it. So beyond
+ * a tenth more than it proposed, every buffer grows in proportion. */
+static bq_status share_out(bq_model *model, const bq_candidate *proposed, uint64_t total,
+                           bq_candidate *next, bq_diag *diag) {
+    const bq_space *space = model->space;
+    const uint64_t had = bq_allocation_total(space, &proposed->allocation);
+    *next = *proposed;
+    if (total <= had + 2 + had / 10) {
+        return bq_search_nearby(model, total, next, diag);
+    }
+    const double each =
+        (double)(total - had) / (double)(had - space->least_total + space->member_count);
+    double owed = 0;
+    for (uint32_t g = 0; g < space->group_count; g++) {
+        uint64_t *amount = &next->allocation.amount[g];
+        owed += each * (double)(*amount + bq_space_group_size(space, g));
+        const double extra = fmin(floor(owed + 0.5), (double)(space->room[g] - *amount));
+        *amount += (uint64_t)extra;
+        owed -= extra;
+    }
+    return BQ_OK;
+}
+
 static bq_status bracket(bq_model *model, double goal, double limit, verdict *short_of,
-                         verdict *enough, bq_candidate next, bq_text *log, bq_diag *diag) {
+                         verdict *enough, const bq_candidate *proposed, bq_text *log,
+                         bq_diag *diag) {
+    bq_candidate next = *proposed;
     for (unsigned round = 0; round < MOST_SIMULATIONS; round++) {
         verdict trial = {.candidate = next};
         const bq_status status = judge(model, goal, limit, &trial);
@@ -116,10 +144,11 @@ static bq_status bracket(bq_model *model, double goal, double limit, verdict *sh
             break; /* no evidence against the model, and none that fewer would do */
         }
         uint64_t total = 0;
-        if (!next_total(model->space, short_of, enough, round, &total)) {
+        const double shortfall = fmax(1, (limit - trial.throughput.high) / (limit - goal));
+        if (!next_total(model->space, short_of, enough, round, shortfall, &total)) {
             break;
         }
-        const bq_status searched = bq_search_nearby(model, total, &next, diag);
+        const bq_status searched = share_out(model, proposed, total, &next, diag);
         if (searched != BQ_OK) {
             return searched == BQ_NO_ANSWER && enough->exists ? BQ_OK : searched;
         }
@@ -144,7 +173,7 @@ bq_status bq_confirm(bq_model *model, double goal, double limit, bq_candidate *c
                      bq_estimate *throughput, bq_text *log, bq_diag *diag) {
     verdict short_of = {0};
     verdict enough = {0};
-    bq_status status = bracket(model, goal, limit, &short_of, &enough, *candidate, log, diag);
+    bq_status status = bracket(model, goal, limit, &short_of, &enough, candidate, log, diag);
     if (status == BQ_OK && !enough.exists) {
         status = fall_short(&short_of, goal, diag);
     }

@@ -4,8 +4,8 @@
 
 #include "crosscheck/size/search.h"
 
-/* Moves `candidate` to the least total whose simulated throughput reaches `goal`. The model only
- * says how each total is shared out. `log` may be NULL. */
+/* Moves `candidate` to the least total whose simulated throughput reaches `goal`. Its
+ * throughput by the model is not kept up. `log` may be NULL. */
 bq_status bq_confirm(bq_model *model, double goal, double limit, bq_candidate *candidate,
                      bq_estimate *throughput, bq_text *log, bq_diag *diag);
 
