@@ -33,6 +33,9 @@ static const job jobs[] = {
      {{"events", "500"}, {"buffer", "0,1"}, {"method", "bottleneck"}, {"wide", NULL}}},
     {"size", LINE, {{"events", "500"}, {"within", "20%"}}},
     {"optimize", "stage,processor,mean\na,P,1\nb,Q,2\n", {{"cores", "4"}}},
+    {"optimize", LINE, {{"events", "500"}, {"cores", "4"}}},
+    {"solve", MAPPING, {{"export", "dot"}}},
+    {"solve", MAPPING, {{"export", "pnml"}, {"model", "strict"}}},
     {"convert", "/scenarios/gateway.jsimg", {{NULL}}},
     {"convert",
      "Title\nnode;law;colour\ncaf\xE9;empirical(file=" BQ_TESTS "/times.csv)\n",
@@ -124,6 +127,8 @@ END_TEST
 
 /* These runs are long, so only a sample of their allocations is failed. */
 START_TEST(longer_commands_may_run_out) {
+    fail_in_turn(
+        &(job){"optimize", PIPELINE, {{"batch", "3"}, {"cores", "3"}, {"replications", "64"}}}, 17);
     fail_in_turn(&(job){"report", LINE, {{"events", "500"}, {"buffer", "0,1"}}}, 13);
     fail_in_turn(&(job){"solve", PIPELINE, {{"batch", "3"}, {"method", "random-matrix"}}}, 5);
 }
