@@ -103,8 +103,21 @@ static size_t line_of(const char *bytes, size_t offset) {
     return line;
 }
 
-static bq_status convert(const char *encoding, const char *bytes, size_t size, const char *file,
-                         bq_text *utf8, bq_diag *diag) {
+/* As when a line was pasted in from elsewhere. Legacy text seldom makes UTF-8 by chance. */
+static bool is_mostly_utf8(const char *bytes, size_t size) {
+    ptrdiff_t balance = 0;
+    for (size_t at = 0; at < size;) {
+        const unsigned char *next = (const unsigned char *)bytes + at;
+        const size_t length = character_length(next, size - at);
+        balance += *next < 0x80 ? 0 : length > 0 ? 1 : -1;
+        at += length > 0 ? length : 1;
+    }
+    return balance >= 0;
+}
+
+/* With `strays_only`, what is UTF-8 already stays as it is. */
+static bq_status convert(const char *encoding, bool strays_only, const char *bytes, size_t size,
+                         const char *file, bq_text *utf8, bq_diag *diag) {
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1) {
         return errno == ENOMEM
@@ -115,10 +128,17 @@ static bq_status convert(const char *encoding, const char *bytes, size_t size, c
     char *in = (char *)bytes;
     bool valid = true;
     while (size > 0 && valid && utf8->length <= BQ_MAX_FILE_BYTES) {
+        const size_t kept = strays_only ? utf8_prefix(in, size) : 0;
+        bq_text_append(utf8, in, kept);
+        in += kept;
+        size -= kept;
+        size_t left = strays_only && size > 0 ? 1 : size;
+        size -= left;
         char chunk[1 << 14];
         char *out = chunk;
         size_t room = sizeof chunk;
-        valid = iconv(converter, &in, &size, &out, &room) != SIZE_MAX || errno == E2BIG;
+        valid = iconv(converter, &in, &left, &out, &room) != SIZE_MAX || errno == E2BIG;
+        size += left;
         bq_text_append(utf8, chunk, sizeof chunk - room);
     }
     iconv_close(converter);
@@ -183,14 +203,15 @@ bq_status bq_decode(const char *bytes, size_t size, const char *file, bq_arena *
         encoding = declared;
     }
     bq_text utf8 = {0};
-    bq_status status =
-        convert(encoding != NULL ? encoding : "Windows-1252", bytes, size, file, &utf8, diag);
+    const bool strays_only = encoding == NULL && is_mostly_utf8(bytes, size);
+    bq_status status = convert(encoding != NULL ? encoding : "Windows-1252", strays_only, bytes,
+                               size, file, &utf8, diag);
     if (status == BQ_OK) {
         status = keep(bq_text_string(&utf8), utf8.length, file, arena, text, diag);
     }
     if (status == BQ_OK && encoding == NULL) {
         bq_note(diag,
-                "%s:%zu: this is not UTF-8, so the file was read as Windows-1252; if names look "
+                "%s:%zu: this is not UTF-8, so it was read as Windows-1252; if names look "
                 "wrong, save it as UTF-8",
                 file, line_of(bytes, valid));
     }

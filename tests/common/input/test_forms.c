@@ -42,6 +42,9 @@ static const example forms[] = {
     {"node,law,mean,buffer,to,probability\ncaf\xE9,,1.5,,b c,0.25\ncaf\xE9,,,,exit,0.75\n"
      "b c,coxian(ratio=4),2.125,3\n",
      "f:2: this is not UTF-8"},
+    {"node,law,mean,buffer,to,probability\ncafé,,1.5,,b c,0.25\ncaf\xE9,,,,exit,0.75\n"
+     "b c,coxian(ratio=4),2.125,3\n",
+     "f:3: this is not UTF-8"},
     {"node,law,mean,buffer,to,probability,sevrers\ncafé,,1.5,,b c,0.25,\"two\nlines\"\n"
      "café,,,,exit,0.75\nb c,coxian(ratio=4),2.125,3\n",
      "unknown column 'sevrers' is ignored (did you mean 'servers'?)"},
