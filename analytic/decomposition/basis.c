@@ -73,6 +73,9 @@ void bq_basis_make(bq_basis *basis, bq_scales scales) {
     add_slow_phases(basis, anchor, scales.slowest);
     place_points(basis);
     make_fit(basis);
+    for (unsigned i = 0; i < basis->order; i++) {
+        basis->gram.row[i] = bq_basis_at(basis, basis->rate.at[i]);
+    }
 }
 
 bq_row bq_basis_fit(const bq_basis *basis, bq_row values, double total) {
@@ -80,6 +83,31 @@ bq_row bq_basis_fit(const bq_basis *basis, bq_row values, double total) {
     bq_row weights = {0};
     bq_row_add_product(&weights, &values, &basis->fit, basis->order, basis->order);
     return weights;
+}
+
+void bq_basis_tame(const bq_basis *basis, bq_row *weights) {
+    const unsigned order = basis->order;
+    const double mean = bq_basis_mean(basis, weights);
+    bq_row products = {0};
+    bq_row_add_product(&products, weights, &basis->gram, order, order);
+    const double square = bq_row_dot(weights, &products, order) / mean;
+    double variance = -1;
+    for (unsigned i = 0; i < order; i++) {
+        variance += 2 * weights->at[i] * (basis->time.at[i] / mean) * (basis->time.at[i] / mean);
+    }
+    double kept = variance < 0 ? 1 / (1 - variance) : 1;
+    if (square > 1) {
+        kept = fmin(kept, (1 - M_SQRT1_2) / (sqrt(square) - M_SQRT1_2));
+    }
+    if (kept < 1 && mean > 0) {
+        bq_row values = {0};
+        for (unsigned k = 0; k + 1 < order; k++) {
+            values.at[k] = bq_transform_of_stream(1 / mean, 0, basis->point.at[k]);
+        }
+        const bq_row exponential = bq_basis_fit(basis, values, 1);
+        bq_row_scale(weights, kept, order);
+        bq_row_add(weights, 1 - kept, &exponential, order);
+    }
 }
 
 double bq_transform_of_copies(double one, double count, double s) {

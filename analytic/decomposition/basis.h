@@ -12,10 +12,11 @@
 
 typedef struct {
     unsigned order;
-    bq_row rate;   /* falling */
-    bq_row time;   /* 1 / rate */
-    bq_row point;  /* order - 1 values of s, from 0 up, at which a law is matched */
-    bq_matrix fit; /* from the transform there, and the sum of the weights, to the weights */
+    bq_row rate;    /* falling */
+    bq_row time;    /* 1 / rate */
+    bq_row point;   /* order - 1 values of s, from 0 up, at which a law is matched */
+    bq_matrix fit;  /* from the transform there, and the sum of the weights, to the weights */
+    bq_matrix gram; /* 1 / (rate_i + rate_j): the integrals of the phases' products */
 } bq_basis;
 
 /* The time scales that a basis must cover. */
@@ -29,6 +30,11 @@ void bq_basis_make(bq_basis *basis, bq_scales scales);
 
 /* The weights, summing to `total`, whose transform has these values at the basis's points. */
 bq_row bq_basis_fit(const bq_basis *basis, bq_row values, double total);
+
+/* Errors of fit can build up from buffer to buffer, into weights that are no law at all. This mixes
+ * them with the exponential law of their mean, just enough to meet two bounds that every law meets:
+ * the variance is not negative, and the integral of the squared tail is at most the mean. */
+void bq_basis_tame(const bq_basis *basis, bq_row *weights);
 
 /* 1 / (s + rate): its product with a row of weights is their transform at s. */
 static inline bq_row bq_basis_at(const bq_basis *basis, double s) {

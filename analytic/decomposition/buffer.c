@@ -10,23 +10,30 @@ static unsigned lay_tiers(const bq_buffer *buffer, bq_orders orders, bq_buffer_w
     bq_slab *next = work->slabs + 1;
     bq_slab_level(full_speed, &buffer->arrival, &buffer->service, 1);
     unsigned count = 0;
-    for (uint32_t level = 1; level <= buffer->capacity; count++) {
+    uint32_t capacity = buffer->capacity;
+    for (uint32_t level = 1; level <= capacity; count++) {
         struct bq_tier *tier = &work->tiers[count];
-        const uint32_t below_top = buffer->capacity - level;
+        const uint32_t below_top = capacity - level;
         tier->slab = full_speed;
         tier->lowest = level;
         tier->speed = 1;
+        tier->loses = below_top == 0 && buffer->loses;
         if (level < servers) {
             const uint32_t levels = servers - level < step ? servers - level : step;
             tier->speed = (level + (levels - 1) / 2.0) / servers;
             bq_slab_level(next, &buffer->arrival, &buffer->service, tier->speed);
             bq_slab_repeat(next, levels, orders);
             tier->slab = next++;
+        } else if (capacity == BQ_UNBOUNDED) {
+            *next = *full_speed;
+            bq_slab_extend(next, orders);
+            capacity = level + next->levels;
+            tier->slab = next++;
         } else if (below_top > BQ_SINGLE_LEVELS) {
             *next = *full_speed;
             bq_slab_repeat(next, below_top, orders);
             tier->slab = next++;
-        } else if (below_top == 0 && buffer->loses) {
+        } else if (tier->loses) {
             *next = *full_speed;
             bq_slab_close(next, orders);
             tier->slab = next++;
@@ -64,9 +71,7 @@ static void climb(const bq_buffer *buffer, const struct bq_tier *tier, bq_orders
         reward[r] = bq_row_dot(&rising, &slab->up.reward[r], orders.up) +
                     bq_row_dot(&down, &slab->down.reward[r], orders.down);
     }
-    const double lost = buffer->loses && tier->lowest == buffer->capacity
-                            ? reward[BQ_SLAB_ARRIVALS] - bq_row_sum(&rising, orders.up)
-                            : 0;
+    const double lost = tier->loses ? reward[BQ_SLAB_ARRIVALS] - bq_row_sum(&rising, orders.up) : 0;
     totals->time += reward[BQ_SLAB_TIME];
     totals->accepted += reward[BQ_SLAB_ARRIVALS] - lost;
     totals->lost += lost;

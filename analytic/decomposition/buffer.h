@@ -3,6 +3,7 @@
 #define BQ_ANALYTIC_DECOMPOSITION_BUFFER_H
 
 #include "analytic/decomposition/slab.h"
+#include "common/network.h"
 
 enum {
     BQ_SPEED_STEPS = 64,   /* with more servers, neighbouring levels share a speed */
@@ -14,8 +15,8 @@ typedef struct {
     bq_stream arrival; /* it pauses when the buffer overflows */
     bq_stream service; /* of all the servers together; it pauses when the buffer is empty */
     uint32_t servers;
-    uint32_t capacity;
-    bool loses; /* an arrival that finds it full is lost, and the stream goes on */
+    uint32_t capacity; /* BQ_UNBOUNDED, with `loses`: enough to lose nothing, if it is stable */
+    bool loses;        /* an arrival that finds it full is lost, and the stream goes on */
 } bq_buffer;
 
 /* Totals over a long time, in which no job is blocked. Only their ratios mean anything. */
@@ -35,6 +36,7 @@ typedef struct {
     struct bq_tier {
         const bq_slab *slab;
         uint32_t lowest;
+        bool loses;
         double speed;
         bq_matrix above;
         bq_matrix rounds;

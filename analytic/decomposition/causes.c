@@ -1,5 +1,15 @@
 #include "analytic/decomposition/causes.h"
 
+#define LEAST_STALLED 1e-12
+
+/* Stalls that come in runs, and laws whose long services are longer than the mean residual, may
+ * stretch a tail by this factor. */
+#define TAIL_ALLOWANCE 2.0
+
+enum {
+    DELAY_STEPS = 4
+};
+
 /* The share of a cause's services that is still felt after a buffer that takes `delay` to fill or
  * to drain. */
 static double felt(const bq_station *cause, double delay) {
@@ -35,14 +45,11 @@ static void nominate(bq_station *station, bq_causes *scores, const bq_station *c
 /* The choice ignores the buffers' sizes, so that the answer does not jump when they change. */
 bq_status bq_causes_choose(bq_decomposed *model, const bq_flow *flow, bq_diag *diag) {
     bq_causes *scores = BQ_ARENA_NEW(&model->arena, bq_causes, model->station_count);
-    bq_row *rows =
-        BQ_ARENA_NEW(&model->arena, bq_row, (size_t)model->station_count * BQ_MOST_CAUSES);
     if (model->arena.failed) {
         return BQ_OUT_OF_MEMORY(diag);
     }
     for (uint32_t k = 0; k < model->station_count; k++) {
         bq_station *station = &model->stations[k];
-        station->stall_by_cause = rows + (size_t)k * BQ_MOST_CAUSES;
         nominate(station, &scores[k], station,
                  station->service_mean * flow->nodes[station->index].rate);
     }
@@ -78,7 +85,7 @@ static void measure_gap(bq_link *link, bq_causes *blocked) {
         double gap = 0;
         if (theirs >= 0) {
             gap = idle * from->state->idle_causes.of[theirs] - here +
-                  rate * bq_basis_mean(&from->service_basis, &from->stall_by_cause[theirs]);
+                  rate * from->stall_by_cause.of[theirs];
         }
         link->gap.of[r] = gap > 0 ? gap : 0;
         link->common.of[r] = here;
@@ -97,7 +104,7 @@ void bq_causes_overlap(bq_station *station, bq_overlap *overlap) {
     const double rate = 1 / bq_station_cycle(station);
     overlap->busy.of[0] = rate * station->service_mean;
     for (unsigned r = 1; r < count; r++) {
-        const double stall = bq_basis_mean(&station->service_basis, &station->stall_by_cause[r]);
+        const double stall = station->stall_by_cause.of[r];
         overlap->busy.of[r] = overlap->frozen.of[r] = bq_clamp(rate * stall, 0, 1);
     }
     bq_causes blocked = {0};
@@ -122,9 +129,31 @@ void bq_causes_overlap(bq_station *station, bq_overlap *overlap) {
     }
 }
 
-/* The delay that leaves `left` of a time of mean `whole`, were both exponential. */
-static double delay_leaving(double whole, double left) {
-    return whole > left ? whole * (whole - left) / left : 0;
+double bq_causes_kept_stall(const bq_station *station, const bq_overlap *overlap) {
+    if (!(overlap->all_frozen > 0)) {
+        return 1;
+    }
+    const double stalled = bq_station_stall(station) / bq_station_cycle(station);
+    return bq_clamp(1 - overlap->all_frozen / stalled, 0, 1);
+}
+
+void bq_causes_kept_gaps(const bq_link *link, double *idle, double *stall) {
+    const bq_station *from = link->from;
+    const double own = link->probability * bq_link_stall(link);
+    double idle_taken = 0;
+    double stall_taken = 0;
+    for (unsigned r = 0; r < link->to->cause_count; r++) {
+        if (link->common.of[r] > 0 && link->gap.of[r] > 0) {
+            const int8_t theirs = link->cause_at_sender[r];
+            const double share = link->common.of[r] / link->gap.of[r];
+            idle_taken += share * from->state->idle_causes.of[theirs];
+            stall_taken +=
+                share * (from->stall_by_cause.of[theirs] - own * link->state->stall_causes.of[r]);
+        }
+    }
+    const double others = bq_station_stall(from) - own;
+    *idle = bq_clamp(1 - idle_taken, 0, 1);
+    *stall = others > 0 ? bq_clamp(1 - stall_taken / others, 0, 1) : 1;
 }
 
 /* Keeps what is felt of each share after the delay. Returns the sum. */
@@ -160,23 +189,82 @@ void bq_causes_share_idle(bq_station *station, double between_offers) {
             shares->of[r] += flow * (link->gap.of[r] - link->common.of[r]);
         }
     }
-    const double explained = pass_on(station, delay_leaving(between_offers, idle), shares);
+    /* The delay that would leave this much idle time, were all times exponential. */
+    const double delay = fmax(0, between_offers * (between_offers - idle) / idle);
+    const double explained = pass_on(station, delay, shares);
     divide(shares, fmax(explained, inflow * idle / bq_station_cycle(station)));
 }
 
-/* Causes that are not listed are taken to be like the station itself. */
-void bq_causes_share_stall(bq_link *link, const bq_overlap *overlap, double service, double stall) {
+/* The delay after which `left` of the shares is felt. The reciprocal of what is felt is concave in
+ * the delay, and straight for one cause, so Newton's method rises to it in a few steps. */
+static double delay_leaving(const bq_station *station, const bq_causes *shares, double left) {
+    double delay = 0;
+    for (unsigned step = 0; step < DELAY_STEPS; step++) {
+        double sum = 0;
+        double slope = 0;
+        for (unsigned r = 0; r < station->cause_count; r++) {
+            const double residual = station->cause[r]->residual;
+            const double reciprocal = 1 / (residual + delay);
+            sum += shares->of[r] * residual * reciprocal;
+            slope += shares->of[r] * residual * reciprocal * reciprocal;
+        }
+        if (!(sum > left)) {
+            break;
+        }
+        delay += (sum / left - 1) * sum / slope;
+    }
+    return delay;
+}
+
+/* Causes that are not listed count as the station itself. */
+void bq_causes_share_stall(bq_link *link, const bq_overlap *overlap, double stall) {
     const bq_station *station = link->to;
     bq_causes *shares = &link->state->stall_causes;
     *shares = (bq_causes){0};
-    if (station->cause_count == 0 || !(stall > 0)) {
+    if (station->cause_count == 0) {
         return;
     }
-    double unlisted = 1 - bq_station_idle(station) / bq_station_cycle(station);
+    const double cycle = bq_station_cycle(station);
+    double unlisted = 1 - bq_station_idle(station) / cycle;
     for (unsigned r = 0; r < station->cause_count; r++) {
-        shares->of[r] = overlap->busy.of[r] - link->common.of[r];
+        shares->of[r] = bq_clamp(overlap->busy.of[r] - link->common.of[r], 0, 1);
         unlisted -= overlap->busy.of[r];
     }
-    const double delay = delay_leaving(service, stall);
-    divide(shares, pass_on(station, delay, shares) + fmax(0, unlisted) * felt(station, delay));
+    shares->of[0] += fmax(0, unlisted);
+    const double delay = delay_leaving(station, shares, fmax(stall / cycle, LEAST_STALLED));
+    divide(shares, pass_on(station, delay, shares));
+}
+
+/* A stall lasts about as long as its cause's residual service and one of the receiver's, times the
+ * allowance. One that is longer is mixed with exponential stalls of half that. */
+void bq_causes_limit_tail(bq_link *link, double service) {
+    const bq_station *from = link->from;
+    const bq_station *station = link->to;
+    const bq_basis *basis = &from->service_basis;
+    const bq_causes *shares = &link->state->stall_causes;
+    bq_row *stall = &link->state->stall;
+    const double mean = bq_link_stall(link);
+    double explained = 0;
+    for (unsigned r = 0; r < station->cause_count; r++) {
+        explained += mean * shares->of[r] * (station->cause[r]->residual + service);
+    }
+    double half_square = -mean * from->service_mean;
+    for (unsigned i = 0; i < basis->order; i++) {
+        half_square += stall->at[i] * basis->time.at[i] * basis->time.at[i];
+    }
+    if (!(explained > 0 && half_square > TAIL_ALLOWANCE * explained)) {
+        return;
+    }
+    bq_row values = {0};
+    for (unsigned k = 0; k + 1 < basis->order; k++) {
+        const double s = basis->point.at[k];
+        for (unsigned r = 0; r < station->cause_count; r++) {
+            values.at[k] += shares->of[r] / (1 + s * (station->cause[r]->residual + service) / 2);
+        }
+        values.at[k] *= mean * (1 - s * bq_basis_transform(basis, &from->service, s));
+    }
+    const bq_row shorter = bq_basis_fit(basis, values, 0);
+    const double kept = (TAIL_ALLOWANCE - 0.5) * explained / (half_square - explained / 2);
+    bq_row_scale(stall, kept, basis->order);
+    bq_row_add(stall, 1 - kept, &shorter, basis->order);
 }

@@ -21,9 +21,20 @@ bq_status bq_causes_choose(bq_decomposed *model, const bq_flow *flow, bq_diag *d
 /* Also sets `gap`, `common` and `echo` on the links into the station. */
 void bq_causes_overlap(bq_station *station, bq_overlap *overlap);
 
+/* The share of the station's stalls that is not frozen time. */
+double bq_causes_kept_stall(const bq_station *station, const bq_overlap *overlap);
+
+/* The shares of the sender's idle time, and of its stalls on other links, that are not `common`. */
+void bq_causes_kept_gaps(const bq_link *link, double *idle, double *stall);
+
 /* After the buffer is solved and the new times are stored, these share them out among the causes.
  * The arguments are means for one job of the station. */
 void bq_causes_share_idle(bq_station *station, double between_offers);
-void bq_causes_share_stall(bq_link *link, const bq_overlap *overlap, double service, double stall);
+void bq_causes_share_stall(bq_link *link, const bq_overlap *overlap, double stall);
+
+/* Every merge hands the tail of its stalls to all its senders, and what is common is only taken
+ * out evenly, so in a deep mesh tails would double from merge to merge. The causes do not. This
+ * shortens the tail of the link's stall to what they can explain, and keeps its mean. */
+void bq_causes_limit_tail(bq_link *link, double service);
 
 #endif

@@ -81,16 +81,20 @@ static bq_status check_stability(const bq_decomposed *model, bq_diag *diag) {
 }
 
 static bq_status check_agreement(const bq_agreement *agreement, bq_diag *diag) {
-    if (!(agreement->disagreement <= ROUGH)) {
+    if (!(agreement->rate_doubt <= ROUGH)) {
         return BQ_FAIL(diag, BQ_NO_ANSWER,
                        "it did not converge in %u rounds; simulate this network instead",
                        agreement->rounds);
     }
-    if (agreement->disagreement > CONVERGED) {
+    if (agreement->rate_doubt > CONVERGED) {
         bq_note(diag,
-                "decomposition did not converge fully: after %u rounds its parts still differ by "
-                "%.2g %% on a rate. Several nodes may be almost equally slow; check by simulation",
-                agreement->rounds, 100 * agreement->disagreement);
+                "decomposition did not converge fully: after %u rounds its rates are unsettled by "
+                "%.2g %%. Several nodes may be almost equally slow; check by simulation",
+                agreement->rounds, 100 * agreement->rate_doubt);
+    } else if (!(agreement->share_doubt <= ROUGH)) {
+        bq_note(diag,
+                "decomposition converged for the rates, but not for how full each buffer of this "
+                "long network is; check jobs, blocked shares and times by simulation");
     }
     return BQ_OK;
 }
@@ -167,7 +171,7 @@ static bq_status predict(const bq_problem *problem, bq_decomposed *model, const 
 
 static void explain(const bq_decomposed *model, const bq_agreement *agreement, bq_text *text) {
     bq_text_printf(text, "After %u rounds the buffers agree on every rate within %.1g.\n",
-                   agreement->rounds, agreement->disagreement);
+                   agreement->rounds, agreement->rate_doubt);
     bq_text_add(text, "Time for each job, of all a node's servers together:\n");
     for (uint32_t k = 0; k < model->station_count; k++) {
         const bq_station *station = &model->stations[k];
@@ -183,7 +187,7 @@ static bq_status solve_model(const bq_problem *problem, bq_flow *flow, bq_decomp
     bq_agreement agreement;
     BQ_TRY(bq_flow_solve(network, flow, diag));
     BQ_TRY(bq_decomposed_make(network, flow, model, diag));
-    BQ_TRY(bq_iterate(model, &problem->progress, &agreement, diag));
+    BQ_TRY(bq_iterate(model, flow, &problem->progress, &agreement, diag));
     if (problem->explanation != NULL) {
         explain(model, &agreement, problem->explanation);
     }

@@ -1,19 +1,50 @@
 #include "analytic/decomposition/iterate.h"
 
+#include "analytic/decomposition/forecast.h"
 #include "analytic/decomposition/mixer.h"
 #include "analytic/decomposition/station.h"
 
-#define TOLERANCE 1e-8
+#define TOLERANCE 1e-8      /* searches take differences of the answers */
+#define LONG_TOLERANCE 1e-4 /* for a long network */
+#define NEAR 1e-3           /* closer than this, forecasts no longer help */
+#define SLOW_PROGRESS 0.6   /* a round that leaves more of the disagreement than this is slow */
+#define LEAST_STEP 0.1
+
+/* A haste's weight among the gauges, which are otherwise shares of time. */
+#define HASTE_GAUGE 0.25
 
 enum {
-    MOST_ROUNDS = 200
+    LONG = 100, /* stations on one path */
+    MOST_ROUNDS = 400,
+    MOST_LONG_ROUNDS = 60,
+    MOST_REHEARSALS = 12,
+    MOST_FORECASTS = 8,
+    PATIENCE = 12, /* rounds in which the disagreement must halve, or the steps are shortened */
 };
+
+typedef struct {
+    bq_decomposed *model;
+    const bq_progress *progress;
+    bq_agreement *agreement;
+    bool is_long;
+    bq_forecast forecast;
+    unsigned forecasts;
+    bq_mixer mixer;
+    double *residual;
+    double *start;    /* the state before this round */
+    double *best;     /* the state before the round that ended nearest to agreement */
+    double least;     /* that round's disagreement */
+    double last;      /* the disagreement a round ago */
+    double milestone; /* the disagreement when it last halved */
+    unsigned waited;  /* rounds since then */
+    double step;      /* the share of a round's change that is taken */
+} iteration;
 
 static size_t gauge_count(const bq_decomposed *model) {
     return model->station_count + 2 * (size_t)model->link_count;
 }
 
-/* Adds the means that stand for the state, each as a share of its station's time. */
+/* Adds the few numbers that stand for the state. */
 static void add_gauges(const bq_decomposed *model, const double *rates, double sign,
                        double *gauges) {
     for (uint32_t k = 0; k < model->station_count; k++) {
@@ -22,16 +53,12 @@ static void add_gauges(const bq_decomposed *model, const double *rates, double s
     for (uint32_t e = 0; e < model->link_count; e++) {
         const bq_link *link = &model->links[e];
         const double flow = rates[link->from - model->stations] * link->probability;
-        const double stall = flow * bq_link_stall(link);
-        *gauges++ += sign * stall;
-        *gauges++ += sign * link->state->log_haste * 0.25;
+        *gauges++ += sign * flow * bq_link_stall(link);
+        *gauges++ += sign * HASTE_GAUGE * link->state->log_haste;
     }
 }
 
-static void sweep(bq_decomposed *model) {
-    for (uint32_t k = model->station_count; k-- > 2;) {
-        bq_station_solve(model, &model->stations[k]);
-    }
+static void sweep_down(bq_decomposed *model) {
     for (uint32_t k = 1; k < model->station_count; k++) {
         bq_station_solve(model, &model->stations[k]);
     }
@@ -50,40 +77,177 @@ static double pass_rates_down(const bq_decomposed *model, double *rates) {
                 rates[link->from - model->stations] * link->probability * (1 - station->loss);
         }
         const double gap = fabs(rates[k] * cycle - 1);
-        largest = isfinite(gap) ? fmax(largest, gap) : INFINITY;
+        largest = isfinite(gap) && rates[k] > 0 ? fmax(largest, gap) : INFINITY;
     }
     return largest;
 }
 
-bq_status bq_iterate(bq_decomposed *model, const bq_progress *progress, bq_agreement *agreement,
-                     bq_diag *diag) {
-    const size_t count = gauge_count(model);
-    double *rates = BQ_ARENA_NEW(&model->arena, double, model->station_count);
-    double *residual = BQ_ARENA_NEW(&model->arena, double, count);
-    bq_mixer mixer;
-    BQ_TRY(bq_mixer_make(&mixer, model->state_size, count, &model->arena, diag));
-    *agreement = (bq_agreement){.rates = rates};
-    for (uint32_t k = 1; k < model->station_count; k++) {
+/* Returns the disagreement. */
+static double go_round(iteration *run) {
+    bq_decomposed *model = run->model;
+    bq_agreement *agreement = run->agreement;
+    bq_stations_recount(model);
+    memcpy(run->start, model->state, model->state_size * sizeof *model->state);
+    memset(run->residual, 0, gauge_count(model) * sizeof *run->residual);
+    pass_rates_down(model, agreement->rates);
+    add_gauges(model, agreement->rates, -1, run->residual);
+    for (uint32_t k = model->station_count; k-- > 2;) {
         bq_station_solve(model, &model->stations[k]);
     }
-    pass_rates_down(model, rates);
-    while (agreement->rounds++ < MOST_ROUNDS) {
-        BQ_TRY(bq_progress_report(progress, "decomposition", 0, diag));
-        memset(residual, 0, count * sizeof *residual);
-        add_gauges(model, rates, -1, residual);
-        sweep(model);
-        add_gauges(model, rates, 1, residual);
-        double change = 0;
-        for (size_t k = 0; k < count; k++) {
-            change = fmax(change, fabs(residual[k]));
-        }
-        const double gap = pass_rates_down(model, rates);
-        agreement->disagreement = fmax(change, gap);
-        if (agreement->disagreement < TOLERANCE || isinf(gap)) {
-            break;
-        }
-        bq_mixer_step(&mixer, model->state, residual);
-        bq_stations_recount(model);
+    sweep_down(model);
+    add_gauges(model, agreement->rates, 1, run->residual);
+    double largest = pass_rates_down(model, agreement->rates);
+    for (size_t k = 0; k < gauge_count(model); k++) {
+        largest = fmax(largest, fabs(run->residual[k]));
+    }
+    agreement->rounds++;
+    agreement->rate_doubt = agreement->share_doubt = largest;
+    return largest;
+}
+
+/* Returns whether to go on. */
+static bool take_stock(iteration *run, double disagreement) {
+    if (disagreement < run->least) {
+        memcpy(run->best, run->start, run->model->state_size * sizeof *run->best);
+        run->least = disagreement;
+    }
+    run->waited++;
+    if (disagreement < run->milestone / 2) {
+        run->milestone = disagreement;
+        run->waited = 0;
+    }
+    if (run->is_long) {
+        return disagreement > LONG_TOLERANCE && run->agreement->rounds < MOST_LONG_ROUNDS;
+    }
+    return disagreement > TOLERANCE && run->agreement->rounds < MOST_ROUNDS &&
+           (run->step > LEAST_STEP || run->waited <= (run->least < NEAR ? 1 : 8) * PATIENCE);
+}
+
+static void shorten_steps(iteration *run) {
+    run->step /= 2;
+    run->waited = 0;
+    run->milestone = INFINITY;
+    bq_mixer_forget(&run->mixer);
+}
+
+static void choose_next_state(iteration *run, double disagreement) {
+    bq_decomposed *model = run->model;
+    const bool slow = disagreement > NEAR && disagreement > SLOW_PROGRESS * run->last;
+    const bool worse = disagreement > 2 * run->last;
+    run->last = disagreement;
+    if (isinf(disagreement)) {
+        memcpy(model->state, run->best, model->state_size * sizeof *model->state);
+        run->forecasts = MOST_FORECASTS;
+        shorten_steps(run);
+        return;
+    }
+    if (slow && run->forecast.stations != NULL && run->forecasts++ < MOST_FORECASTS) {
+        bq_forecast_learn(&run->forecast, model);
+        bq_forecast_apply(&run->forecast, model, true);
+        bq_mixer_forget(&run->mixer);
+        run->waited = 0;
+        return;
+    }
+    if (run->waited > PATIENCE && run->step > LEAST_STEP) {
+        shorten_steps(run);
+    } else if (worse) {
+        bq_mixer_forget(&run->mixer);
+    }
+    for (size_t k = 0; k < model->state_size && run->step < 1; k++) {
+        model->state[k] = run->start[k] + run->step * (model->state[k] - run->start[k]);
+    }
+    bq_mixer_step(&run->mixer, model->state, run->residual);
+}
+
+static bq_status report(const iteration *run, unsigned most_rounds, bq_diag *diag) {
+    const double done = fmin(1, (double)run->agreement->rounds / most_rounds);
+    return bq_progress_report(run->progress, "decomposition", done, diag);
+}
+
+static bq_status sweep_to_agreement(iteration *run, bq_diag *diag) {
+    bq_decomposed *model = run->model;
+    run->residual = BQ_ARENA_NEW(&model->arena, double, gauge_count(model));
+    run->start = BQ_ARENA_NEW(&model->arena, double, model->state_size);
+    run->best = BQ_ARENA_NEW(&model->arena, double, model->state_size);
+    BQ_TRY(bq_mixer_make(&run->mixer, model->state_size, gauge_count(model), &model->arena, diag));
+    double disagreement = go_round(run);
+    while (take_stock(run, disagreement)) {
+        BQ_TRY(report(run, run->is_long ? MOST_LONG_ROUNDS : MOST_ROUNDS, diag));
+        choose_next_state(run, disagreement);
+        disagreement = go_round(run);
+    }
+    if (disagreement > run->least) {
+        memcpy(model->state, run->best, model->state_size * sizeof *model->state);
+        go_round(run);
     }
     return BQ_OK;
+}
+
+/* Where paths meet, the forecast is only rough about the full buffers before the bottleneck, and
+ * would learn wrong lessons there. They barely matter to the throughput, so they are filled last.
+ */
+static bq_status rehearse_to_agreement(iteration *run, bq_diag *diag) {
+    bq_decomposed *model = run->model;
+    bq_agreement *agreement = run->agreement;
+    const bool tree = model->link_count < model->station_count;
+    double speed = bq_forecast_apply(&run->forecast, model, tree);
+    double change = INFINITY;
+    do {
+        BQ_TRY(report(run, MOST_REHEARSALS, diag));
+        bq_forecast_rehearse(&run->forecast, model);
+        const double next = bq_forecast_apply(&run->forecast, model, tree);
+        agreement->rate_doubt = fmax(change, fabs(next / speed - 1));
+        change = fabs(next / speed - 1);
+        speed = next;
+    } while (++agreement->rounds < MOST_REHEARSALS && agreement->rate_doubt > LONG_TOLERANCE);
+    bq_forecast_apply(&run->forecast, model, true);
+    agreement->share_doubt = bq_forecast_rehearse(&run->forecast, model);
+    if (isinf(pass_rates_down(model, agreement->rates))) {
+        agreement->rate_doubt = INFINITY;
+    }
+    return BQ_OK;
+}
+
+/* `lengths` is room for a number at each station. */
+static bool has_long_path(const bq_decomposed *model, double *lengths) {
+    for (uint32_t k = 0; k < model->station_count; k++) {
+        const bq_station *station = &model->stations[k];
+        lengths[k] = 1;
+        for (uint32_t e = 0; e < station->in_count; e++) {
+            lengths[k] = fmax(lengths[k], 1 + lengths[station->in[e].from - model->stations]);
+        }
+        if (lengths[k] > LONG) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bq_status bq_iterate(bq_decomposed *model, const bq_flow *flow, const bq_progress *progress,
+                     bq_agreement *agreement, bq_diag *diag) {
+    *agreement = (bq_agreement){.rates = BQ_ARENA_NEW(&model->arena, double, model->station_count)};
+    if (agreement->rates == NULL) {
+        return BQ_OUT_OF_MEMORY(diag);
+    }
+    iteration run = {
+        .model = model,
+        .progress = progress,
+        .agreement = agreement,
+        .is_long = has_long_path(model, agreement->rates),
+        .least = INFINITY,
+        .last = INFINITY,
+        .milestone = INFINITY,
+        .step = 1,
+    };
+    BQ_TRY(bq_forecast_make(model, flow, &run.forecast, diag));
+    if (run.forecast.stations == NULL) {
+        sweep_down(model);
+    } else if (run.is_long) {
+        return rehearse_to_agreement(&run, diag);
+    } else {
+        bq_forecast_apply(&run.forecast, model, true);
+        bq_forecast_rehearse(&run.forecast, model);
+        bq_forecast_apply(&run.forecast, model, true);
+    }
+    return sweep_to_agreement(&run, diag);
 }

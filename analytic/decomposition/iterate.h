@@ -6,14 +6,14 @@
 #include "common/progress.h"
 
 typedef struct {
-    unsigned rounds;     /* each is a sweep up the network and one down */
-    double disagreement; /* relative, on any node's rate; INFINITY if the iteration broke down */
-    double *rates;       /* of each station: the sources' rates, passed down the network */
+    unsigned rounds;    /* each is a sweep up the network and one down */
+    double rate_doubt;  /* how far, relatively, the rates are from settled; may be INFINITY */
+    double share_doubt; /* the same for any node's shares of idle and blocked time */
+    double *rates;      /* of each station, in flow balance; they belong to the model */
 } bq_agreement;
 
-/* Stops at agreement or when no more is to be gained: the caller judges which. `rates` belongs to
- * the model. */
-bq_status bq_iterate(bq_decomposed *model, const bq_progress *progress, bq_agreement *agreement,
-                     bq_diag *diag);
+/* Stops at agreement or when no more is to be gained: the caller judges which. */
+bq_status bq_iterate(bq_decomposed *model, const bq_flow *flow, const bq_progress *progress,
+                     bq_agreement *agreement, bq_diag *diag);
 
 #endif

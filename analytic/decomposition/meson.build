@@ -3,6 +3,7 @@ library_sources += files(
   'buffer.c',
   'causes.c',
   'decomposition.c',
+  'forecast.c',
   'iterate.c',
   'matrix.c',
   'mixer.c',

@@ -58,7 +58,7 @@ static void set_service(bq_station *station, double cycle, shape_cache *cache, d
     }
     *slowest = fmax(*slowest, node->law.mean * shape->tail);
     station->service_mean = own;
-    bq_basis_make(&station->service_basis, (bq_scales){own, cycle, *slowest});
+    bq_basis_make(&station->service_basis, (bq_scales){own, cycle, fmax(*slowest, 2 * cycle)});
     fit_service(station, shape);
 }
 
@@ -77,6 +77,14 @@ static void set_arrivals(bq_station *station, double cycle, double slowest) {
         bq_basis_make(&station->arrival_basis,
                       (bq_scales){1 / fastest_rate, cycle, fmax(slowest, 2 * cycle)});
     }
+}
+
+static void set_origin(bq_station *station) {
+    station->one_origin = station->in_count > 0;
+    for (uint32_t e = 1; e < station->in_count; e++) {
+        station->one_origin &= station->in[e].from->origin == station->in[0].from->origin;
+    }
+    station->origin = station->one_origin ? station->in[0].from->origin : station->index;
 }
 
 /* With R exponential of rate mu, max(S, R) has the transform of S plus E exp(-z S) / z, z = s + mu.
@@ -110,6 +118,7 @@ static void set_laws(bq_decomposed *model, const bq_flow *flow, shape_cache *cac
         bq_station *station = &model->stations[k];
         const bq_node_flow *own = &flow->nodes[station->index];
         set_arrivals(station, 1 / (own->rate + own->excess), slowest_of_all);
+        set_origin(station);
     }
     for (uint32_t e = 0; e < model->link_count; e++) {
         set_overrun(&model->links[e]);

@@ -13,6 +13,9 @@ enum {
     BQ_MOST_CAUSES = 16
 };
 
+/* Negative weights blur chances by about this much, so conditioning on a rarer event is damped. */
+#define BQ_BLUR 0.01
+
 /* A number for each of a station's causes: see causes.h. */
 typedef struct {
     double of[BQ_MOST_CAUSES];
@@ -56,7 +59,9 @@ struct bq_station {
     uint32_t index;
     bq_link *in; /* its links to receivers are found through them */
     uint32_t in_count;
-    uint32_t depth; /* the most jobs that can be blocked at its door */
+    uint32_t depth;  /* the most jobs that can be blocked at its door */
+    uint32_t origin; /* the source of all its jobs, or the merge at which those of several met */
+    bool one_origin; /* its senders have the same one */
     bq_basis arrival_basis;
     bq_basis service_basis;
     bq_row service;
@@ -70,7 +75,7 @@ struct bq_station {
     /* Sums over its links to receivers, weighted by their probabilities. */
     bq_row stall;
     bq_row relief;
-    bq_row *stall_by_cause;
+    bq_causes stall_by_cause; /* mean times */
 
     /* From its last solution. */
     double waiting;  /* jobs */

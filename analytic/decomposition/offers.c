@@ -1,5 +1,10 @@
 #include "analytic/decomposition/offers.h"
 
+#include "analytic/decomposition/causes.h"
+
+/* Where nearly every job stalls, the idle time after the rest is too rare to be known. */
+#define MOST_STALLS 0.9
+
 /* The parts of a sender's time between two offers on one link, as weights. */
 typedef struct {
     bq_row stall;         /* on its other links */
@@ -15,45 +20,26 @@ typedef struct {
     bq_row released; /* the transform of the interval after a stall, over the regular one */
 } link_stream;
 
-/* Returns the share of the idle time that is kept. */
-static double leave_out_common(const bq_link *link, bq_row *stall) {
-    const bq_station *from = link->from;
-    double own = link->probability;
-    double idle_kept = 1;
-    *stall = from->stall;
-    for (unsigned r = 0; r < link->to->cause_count; r++) {
-        const int8_t theirs = link->cause_at_sender[r];
-        if (link->common.of[r] > 0 && link->gap.of[r] > 0) {
-            const double share = link->common.of[r] / link->gap.of[r];
-            bq_row_add(stall, -share, &from->stall_by_cause[theirs], from->service_basis.order);
-            own -= share * link->probability * link->state->stall_causes.of[r];
-            idle_kept -= share * from->state->idle_causes.of[theirs];
-        }
-    }
-    bq_row_add(stall, -own, &link->state->stall, from->service_basis.order);
-    return bq_clamp(idle_kept, 0, 1);
-}
-
+/* The sender's idle time is a mixture: after a stall here, each phase is left with the chance that
+ * it outlasted the stall. This parts the mixture, and keeps its sum exactly. */
 static void gather_times(const bq_link *link, sender_times *times) {
     const bq_station *from = link->from;
-    const unsigned order = from->arrival_basis.order;
     const double chance = link->state->chance;
-    const double idle = bq_station_idle(from);
-    double scale = leave_out_common(link, &times->stall);
-    times->idle = times->idle_released = from->state->idle;
-    if (idle > 0 && chance > 0) {
-        bq_row aged = {0};
-        for (unsigned x = 0; x < order; x++) {
-            aged.at[x] = times->idle.at[x] * link->state->outlast.at[x] / chance;
-        }
-        const double ratio = bq_basis_mean(&from->arrival_basis, &aged) / idle;
-        const double kept = bq_clamp(ratio, 0, 1);
-        times->idle_released = aged;
-        bq_row_scale(&times->idle_released, ratio > 0 ? kept / ratio : 0, order);
-        scale /= 1 - link->probability * chance * (1 - kept);
+    const double stalls = link->probability * chance;
+    double idle_kept = 1;
+    double stall_kept = 1;
+    bq_causes_kept_gaps(link, &idle_kept, &stall_kept);
+    times->stall = from->stall;
+    bq_row_add(&times->stall, -link->probability, &link->state->stall, from->service_basis.order);
+    bq_row_scale(&times->stall, stall_kept, from->service_basis.order);
+    times->idle = times->idle_released = (bq_row){0};
+    for (unsigned x = 0; x < from->arrival_basis.order; x++) {
+        const double idle = idle_kept * from->state->idle.at[x];
+        const double ended = (chance - link->state->outlast.at[x]) / (chance + BQ_BLUR);
+        const double difference = idle * ended / (1 - fmin(stalls, MOST_STALLS) * fmin(ended, 1));
+        times->idle.at[x] = idle + stalls * difference;
+        times->idle_released.at[x] = idle - (1 - stalls) * difference;
     }
-    bq_row_scale(&times->idle, scale, order);
-    bq_row_scale(&times->idle_released, scale, order);
 }
 
 double bq_other_job(const bq_link *link, double service, double stall, double idle, double s) {
@@ -118,24 +104,41 @@ static bq_sender sender_of(const bq_link *link, const link_stream *stream) {
     };
 }
 
+/* How long the sender's jobs stay with it: pauses shorter than that do not reach its receivers. */
+static double response_of(const bq_station *from) {
+    const double cycle = bq_station_cycle(from);
+    return from->waiting * cycle + from->node->law.mean + bq_station_stall(from);
+}
+
+/* Streams from one origin pause together, as far as the least bursty of them pauses at all. */
 void bq_offers_merge(const bq_station *station, bq_stream *merged, bq_sender *senders) {
     const bq_basis *basis = &station->arrival_basis;
     double rate = 0;
+    double squares = 0;
+    double lag = 0;
     bq_row burstiness = {0};
     bq_row released = {0};
+    bq_row least = {0};
     for (uint32_t e = 0; e < station->in_count; e++) {
         link_stream stream;
         measure(&station->in[e], &stream);
         senders[e] = sender_of(&station->in[e], &stream);
         rate += senders[e].rate;
+        squares += senders[e].rate * senders[e].rate;
+        lag += response_of(station->in[e].from) / station->in_count;
         /* rate^2, over the haste: a faster stream must not get a negative variance. */
         bq_row_add(&burstiness, senders[e].rate / stream.mean, &stream.burstiness, basis->order);
         bq_row_add(&released, senders[e].rate, &stream.released, basis->order);
+        for (unsigned k = 0; k < basis->order; k++) {
+            least.at[k] = bq_clamp(stream.burstiness.at[k], 0, e > 0 ? least.at[k] : INFINITY);
+        }
     }
+    const double pairs = station->one_origin ? 1 - squares / rate / rate : 0;
     bq_row regular = {0};
     for (unsigned k = 0; k + 1 < basis->order; k++) {
-        regular.at[k] =
-            bq_transform_of_stream(rate, burstiness.at[k] / rate / rate, basis->point.at[k]);
+        const double s = basis->point.at[k];
+        const double together = pairs * least.at[k] / (1 + s * lag);
+        regular.at[k] = bq_transform_of_stream(rate, burstiness.at[k] / rate / rate + together, s);
         released.at[k] *= regular.at[k] / rate;
     }
     *merged = (bq_stream){basis, bq_basis_fit(basis, regular, 1), bq_basis_fit(basis, released, 1)};

@@ -4,6 +4,7 @@
 
 /* The chance of crossing a long slab against the drift is kept from underflowing. */
 #define LEAST_CROSSING 1e-60
+#define NEGLIGIBLE_CROSSING 1e-18
 
 void bq_slab_level(bq_slab *slab, const bq_stream *arrival, const bq_stream *service,
                    double speed) {
@@ -118,6 +119,17 @@ void bq_slab_repeat(bq_slab *slab, uint32_t levels, bq_orders orders) {
         stack(slab, slab, orders);
         if ((levels >> bit & 1) != 0) {
             stack(slab, &level, orders);
+        }
+    }
+}
+
+void bq_slab_extend(bq_slab *slab, bq_orders orders) {
+    double crossing = 1;
+    while (crossing > NEGLIGIBLE_CROSSING && slab->levels < UINT32_C(1) << 28) {
+        stack(slab, slab, orders);
+        crossing = 0;
+        for (unsigned y = 0; y < orders.up; y++) {
+            crossing += fabs(bq_row_sum(&slab->up.through.row[y], orders.up));
         }
     }
 }

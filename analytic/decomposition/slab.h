@@ -19,6 +19,15 @@ static inline double bq_stream_mean(const bq_stream *stream) {
     return bq_basis_mean(stream->basis, &stream->regular);
 }
 
+/* Negative weights can leave a mean that is nearly 0 just below it. This adds enough whole
+ * intervals to lift it to 0: unlike clearing the weights, that does not make them jump. */
+static inline void bq_stream_floor(const bq_stream *stream, bq_row *weights) {
+    const double mean = bq_basis_mean(stream->basis, weights);
+    if (mean < 0) {
+        bq_row_add(weights, -mean / bq_stream_mean(stream), &stream->regular, stream->basis->order);
+    }
+}
+
 typedef struct {
     unsigned up;   /* the number of service phases */
     unsigned down; /* the number of arrival phases */
@@ -52,6 +61,9 @@ void bq_slab_close(bq_slab *level, bq_orders orders);
 
 /* Turns one level into `levels` of them, in logarithmic time. */
 void bq_slab_repeat(bq_slab *slab, uint32_t levels, bq_orders orders);
+
+/* Doubles the slab until next to nothing climbs through it, or it has 2^28 levels. */
+void bq_slab_extend(bq_slab *slab, bq_orders orders);
 
 /* Puts the slab under levels that send every move up back down by `above`. Then `rounds` counts the
  * moves up into those for each first one, and `both` is to the whole what `above` was to them. */

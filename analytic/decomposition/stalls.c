@@ -2,8 +2,9 @@
 
 #include "analytic/decomposition/offers.h"
 
+#include <float.h>
+
 #define NEARLY_CERTAIN (1 - 1e-9)
-#define RARE 1e-12
 
 double bq_door_wait(const bq_link *link, const bq_door *door) {
     const bq_basis *basis = &link->to->service_basis;
@@ -64,11 +65,14 @@ static double overrun(bq_link *link, const bq_door *door) {
     if (link->probability < 1) {
         age_by_other_jobs(link, &room);
     }
+    const double given_starved = from->node->servers == 1 && starved > 0
+                                     ? starved / (starved * starved + BQ_BLUR * BQ_BLUR)
+                                     : 0;
     bq_row relief = {0};
-    for (unsigned y = 0; y < basis->order && starved > RARE; y++) {
+    for (unsigned y = 0; y < basis->order; y++) {
         const double s = basis->rate.at[y];
         const double ends = s * bq_basis_transform(&from->arrival_basis, &from->state->idle, s);
-        relief.at[y] = from->node->servers == 1 ? room.at[y] * ends / starved : 0;
+        relief.at[y] = room.at[y] * ends * given_starved;
         room.at[y] *= 1 - ends;
     }
     bq_link_state *state = link->state;
@@ -88,7 +92,7 @@ static void add_background(bq_link *link, const bq_door *door, double share, dou
     for (unsigned k = 0; k + 1 < basis->order; k++) {
         const double s = basis->point.at[k];
         const double stall = stall_transform(link, door, s);
-        const double run = fmax(0, s * recurrence * stall / mean);
+        const double run = s * recurrence * bq_clamp(stall / mean, 0, 1);
         const double served = 1 - s * bq_basis_transform(basis, &from->service, s);
         values.at[k] = stall * served * (share - run / (1 + run));
     }
@@ -99,11 +103,11 @@ static void add_background(bq_link *link, const bq_door *door, double share, dou
 void bq_stalls_set(bq_link *link, const bq_door *door) {
     const bq_station *from = link->from;
     bq_link_state *state = link->state;
-    const double mean = bq_door_wait(link, door) / from->node->servers;
+    const double mean = fmax(bq_door_wait(link, door) / from->node->servers, DBL_MIN);
     const double blocked = bq_row_sum(&door->blocking, BQ_MOST_PHASES);
     state->stall = state->relief = state->outlast = (bq_row){0};
     state->chance = 0;
-    if (bq_station_is_delay(from) || !(mean > 0 && blocked > 0)) {
+    if (bq_station_is_delay(from)) {
         return;
     }
     const double queued = bq_row_sum(&door->queued, BQ_MOST_PHASES);
@@ -111,13 +115,13 @@ void bq_stalls_set(bq_link *link, const bq_door *door) {
         from->node->servers > 1 ? (blocked + queued) / from->node->servers : blocked;
     state->chance = bq_clamp(stops, 0, NEARLY_CERTAIN);
     const double explained = overrun(link, door);
-    const double scale = explained > 0 ? fmin(1, mean / explained) : 0;
+    const double scale = mean / fmax(mean, fabs(explained));
     bq_row_scale(&state->stall, scale, BQ_MOST_PHASES);
     bq_row_scale(&state->relief, scale, BQ_MOST_PHASES);
     add_background(link, door, 1 - scale * explained / mean, mean);
     for (unsigned x = 0; x < from->arrival_basis.order; x++) {
         const double s = from->arrival_basis.rate.at[x];
-        state->outlast.at[x] = state->chance - s * stall_transform(link, door, s);
+        state->outlast.at[x] = stops - s * stall_transform(link, door, s);
     }
 }
 
@@ -128,10 +132,10 @@ void bq_stalls_count(const bq_link *link, double times) {
     const double weight = times * link->probability;
     bq_row_add(&from->stall, weight, &state->stall, order);
     bq_row_add(&from->relief, weight, &state->relief, order);
+    const double stall = weight * bq_link_stall(link);
     for (unsigned r = 0; r < link->to->cause_count; r++) {
         if (link->cause_at_sender[r] >= 0) {
-            bq_row_add(&from->stall_by_cause[link->cause_at_sender[r]],
-                       weight * state->stall_causes.of[r], &state->stall, order);
+            from->stall_by_cause.of[link->cause_at_sender[r]] += stall * state->stall_causes.of[r];
         }
     }
 }

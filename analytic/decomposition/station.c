@@ -4,9 +4,6 @@
 #include "analytic/decomposition/offers.h"
 #include "analytic/decomposition/stalls.h"
 
-/* An unbounded queue is one of this many places that loses what it cannot hold. */
-#define ENDLESS (UINT32_C(1) << 28)
-
 #define RAREST 1e-30
 #define MOST_FROZEN 0.999
 #define MOST_LOG_HASTE 8.0
@@ -14,22 +11,17 @@
 /* Hastes are corrected by halves: the senders of a merge all correct at once. */
 #define HASTE_STEP 0.5
 
+static double starved_share(const bq_station *station) {
+    return bq_clamp(bq_row_sum(&station->state->idle, station->arrival_basis.order), 0, 1);
+}
+
 /* Service and stall, without the time that is frozen. */
 static bq_stream service_of(const bq_station *station, const bq_overlap *overlap) {
     const bq_basis *basis = &station->service_basis;
-    bq_row stall = station->stall;
-    for (unsigned r = 1; r < station->cause_count; r++) {
-        if (overlap->frozen.of[r] > 0) {
-            bq_row_add(&stall, -overlap->frozen.of[r] / overlap->busy.of[r],
-                       &station->stall_by_cause[r], basis->order);
-        }
-    }
-    const double whole = bq_station_stall(station);
-    const double kept = whole > 0 ? bq_clamp(bq_basis_mean(basis, &stall) / whole, 0, 1) : 0;
-    const double starved =
-        bq_clamp(bq_row_sum(&station->state->idle, station->arrival_basis.order), 0, 1);
+    const double kept = bq_causes_kept_stall(station, overlap);
+    const double starved = starved_share(station);
     bq_stream service = {.basis = basis, .regular = station->service};
-    bq_row_add(&service.regular, 1, &stall, basis->order);
+    bq_row_add(&service.regular, kept, &station->stall, basis->order);
     service.first = service.regular;
     bq_row_add(&service.regular, kept * starved, &station->relief, basis->order);
     bq_row_add(&service.first, -kept * (1 - starved), &station->relief, basis->order);
@@ -47,29 +39,41 @@ static double services_to_come(double blocked, double starved, double places) {
     return (sinh((n - 0.5) * a) / sinh(a / 2) - (2 * n - 1)) / (2 * cosh(n * a) - 2);
 }
 
-/* `totals` are for one accepted job, and their time includes the frozen time. */
+/* How much a stream's mean interval grows when its share of first intervals does. */
+static double shift_of(const bq_stream *stream, double more_firsts) {
+    return more_firsts * (bq_basis_mean(stream->basis, &stream->first) - bq_stream_mean(stream));
+}
+
+/* `totals` are for one accepted job, and their time includes the frozen time. `cycle` is the
+ * station's, as its buffer saw it. */
 static void answer_sender(bq_link *link, const bq_sender *sender, const bq_buffer *buffer,
-                          const bq_buffer_totals *totals, double recurrence) {
+                          const bq_buffer_totals *totals, double cycle, double recurrence) {
     const unsigned order = buffer->service.basis->order;
     const bq_station *from = link->from;
-    const double active = bq_station_cycle(from) / link->probability; /* the link is left out */
+    bq_link_state *state = link->state;
     bq_door door = {.service = &buffer->service.regular};
     bq_row_add(&door.blocking, 1 / sender->accepted, &sender->blocking, order);
     bq_row_add(&door.queued, 1 / sender->accepted, &sender->queued, order);
+    bq_stream_floor(&buffer->service, &door.blocking);
+    bq_stream_floor(&buffer->service, &door.queued);
     bq_row_add(&door.room, sender->opening / sender->accepted, &totals->filling, order);
     bq_row_add(&door.room, bq_row_sum(&door.blocking, order), door.service, order);
     /* Jobs that take this link one after another have that in their relief already. */
     door.recurrence =
         from->node->round_robin ? 0 : (1 - link->probability) * sender->accepted * recurrence;
     link->blocked_time = fmax(0, bq_door_wait(link, &door));
+    const double chance = state->chance;
     bq_stalls_set(link, &door);
-    link->state->exposed = sender->exposed / totals->time;
-    const double granted = bq_station_cycle(link->to) / sender->accepted - bq_link_stall(link);
-    link->state->log_haste += HASTE_STEP * log(bq_clamp(granted / active, 0.5, 2));
+    state->exposed = sender->exposed / totals->time;
+    const double active = bq_station_cycle(from) / link->probability; /* the link is left out */
+    const double granted = cycle / sender->accepted - bq_link_stall(link) -
+                           shift_of(&buffer->arrival, state->chance - chance);
+    state->log_haste += HASTE_STEP * log(bq_clamp(granted / active, 0.5, 2));
 }
 
 static void answer_senders(bq_station *station, const bq_sender *senders, const bq_buffer *buffer,
-                           const bq_buffer_totals *totals, const bq_overlap *overlap) {
+                           const bq_buffer_totals *totals, double cycle,
+                           const bq_overlap *overlap) {
     const double service = bq_stream_mean(&buffer->service);
     const double recurrence =
         service * services_to_come(bq_row_sum(&totals->blocking, BQ_MOST_PHASES),
@@ -78,17 +82,18 @@ static void answer_senders(bq_station *station, const bq_sender *senders, const 
     for (uint32_t e = 0; e < station->in_count; e++) {
         bq_link *link = &station->in[e];
         bq_stalls_count(link, -1);
-        answer_sender(link, &senders[e], buffer, totals, recurrence);
-        bq_causes_share_stall(link, overlap, service, bq_link_stall(link) * senders[e].accepted);
+        answer_sender(link, &senders[e], buffer, totals, cycle, recurrence);
+        bq_causes_share_stall(link, overlap, bq_link_stall(link) * senders[e].accepted);
+        if (station->in_count > 1) {
+            bq_causes_limit_tail(link, service);
+        }
         bq_stalls_count(link, 1);
     }
 }
 
-/* Negative weights can leave a time that is nearly 0 just below it. */
-static void clear_if_negative(const bq_basis *basis, bq_row *weights) {
-    if (bq_basis_mean(basis, weights) < 0) {
-        *weights = (bq_row){0};
-    }
+static void tame(bq_stream *stream) {
+    bq_basis_tame(stream->basis, &stream->regular);
+    bq_basis_tame(stream->basis, &stream->first);
 }
 
 void bq_station_solve(bq_decomposed *model, bq_station *station) {
@@ -101,10 +106,12 @@ void bq_station_solve(bq_decomposed *model, bq_station *station) {
     bq_buffer buffer = {
         .service = service_of(station, &overlap),
         .servers = node->servers,
-        .capacity = node->capacity == BQ_UNBOUNDED ? node->servers + ENDLESS : node->capacity,
+        .capacity = node->capacity,
         .loses = station->depth == 0,
     };
     bq_offers_merge(station, &buffer.arrival, model->senders);
+    tame(&buffer.arrival);
+    tame(&buffer.service);
     if (bq_station_is_delay(station)) {
         station->state->idle = buffer.arrival.regular;
         return;
@@ -118,11 +125,22 @@ void bq_station_solve(bq_decomposed *model, bq_station *station) {
     station->waiting = fmax(0, totals.waiting / totals.time);
     station->loss = bq_clamp(totals.lost / (totals.lost + totals.accepted), 0, 1);
     totals.time /= 1 - fmin(overlap.all_frozen, MOST_FROZEN);
+    const double starved = starved_share(station);
     station->state->idle = totals.idle;
-    clear_if_negative(&station->arrival_basis, &station->state->idle);
+    bq_stream_floor(&buffer.arrival, &station->state->idle);
     bq_causes_share_idle(station, bq_stream_mean(&buffer.arrival));
     if (!buffer.loses) {
-        answer_senders(station, model->senders, &buffer, &totals, &overlap);
+        const double cycle =
+            bq_station_cycle(station) + shift_of(&buffer.service, starved_share(station) - starved);
+        answer_senders(station, model->senders, &buffer, &totals, cycle, &overlap);
+    }
+}
+
+static void shrink_negative(const bq_basis *basis, bq_row *weights) {
+    const double mean = bq_basis_mean(basis, weights);
+    if (mean < 0) {
+        const unsigned middle = basis->order / 2;
+        weights->at[middle] -= mean * basis->rate.at[middle];
     }
 }
 
@@ -135,19 +153,15 @@ static void clamp_causes(bq_causes *shares, unsigned count) {
 void bq_stations_recount(bq_decomposed *model) {
     for (uint32_t k = 0; k < model->station_count; k++) {
         bq_station *station = &model->stations[k];
-        clear_if_negative(&station->arrival_basis, &station->state->idle);
+        shrink_negative(&station->arrival_basis, &station->state->idle);
         clamp_causes(&station->state->idle_causes, station->cause_count);
         station->stall = station->relief = (bq_row){0};
-        for (unsigned r = 0; r < station->cause_count; r++) {
-            station->stall_by_cause[r] = (bq_row){0};
-        }
+        station->stall_by_cause = (bq_causes){0};
     }
     for (uint32_t e = 0; e < model->link_count; e++) {
         const bq_link *link = &model->links[e];
         bq_link_state *state = link->state;
-        if (bq_link_stall(link) < 0) {
-            state->stall = state->relief = (bq_row){0};
-        }
+        shrink_negative(&link->from->service_basis, &state->stall);
         state->chance = bq_clamp(state->chance, 0, 1 - 1e-9);
         state->log_haste = bq_clamp(state->log_haste, -MOST_LOG_HASTE, MOST_LOG_HASTE);
         clamp_causes(&state->stall_causes, link->to->cause_count);
