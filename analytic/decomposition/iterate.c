@@ -91,6 +91,11 @@ static double go_round(iteration *run) {
     memset(run->residual, 0, gauge_count(model) * sizeof *run->residual);
     pass_rates_down(model, agreement->rates);
     add_gauges(model, agreement->rates, -1, run->residual);
+    /* A station that swings to and fro would look still after two solutions, but not after three.
+     */
+    for (uint32_t k = 2; k < model->station_count && run->step < 1; k++) {
+        bq_station_solve(model, &model->stations[k]);
+    }
     for (uint32_t k = model->station_count; k-- > 2;) {
         bq_station_solve(model, &model->stations[k]);
     }

@@ -13,9 +13,6 @@ enum {
     BQ_MOST_CAUSES = 16
 };
 
-/* Negative weights blur chances by about this much, so conditioning on a rarer event is damped. */
-#define BQ_BLUR 0.01
-
 /* A number for each of a station's causes: see causes.h. */
 typedef struct {
     double of[BQ_MOST_CAUSES];
@@ -125,6 +122,17 @@ static inline double bq_link_stall(const bq_link *link) {
 
 static inline double bq_clamp(double value, double low, double high) {
     return value > low ? (value < high ? value : high) : low;
+}
+
+/* 1 / chance, for conditioning on an event. Negative weights blur chances by about 0.01, so this
+ * fades to 0 for rarer ones. */
+static inline double bq_given(double chance) {
+    return chance > 0 ? chance / (chance * chance + 0.01 * 0.01) : 0;
+}
+
+/* The factor, at most 1, that brings a value within +- limit. */
+static inline double bq_within(double value, double limit) {
+    return fabs(value) > limit && value != 0 ? fmax(0, limit / fabs(value)) : 1;
 }
 
 #endif

@@ -32,14 +32,20 @@ static void gather_times(const bq_link *link, sender_times *times) {
     times->stall = from->stall;
     bq_row_add(&times->stall, -link->probability, &link->state->stall, from->service_basis.order);
     bq_row_scale(&times->stall, stall_kept, from->service_basis.order);
-    times->idle = times->idle_released = (bq_row){0};
-    for (unsigned x = 0; x < from->arrival_basis.order; x++) {
-        const double idle = idle_kept * from->state->idle.at[x];
-        const double ended = (chance - link->state->outlast.at[x]) / (chance + BQ_BLUR);
-        const double difference = idle * ended / (1 - fmin(stalls, MOST_STALLS) * fmin(ended, 1));
-        times->idle.at[x] = idle + stalls * difference;
-        times->idle_released.at[x] = idle - (1 - stalls) * difference;
+    const bq_basis *basis = &from->arrival_basis;
+    bq_row difference = {0};
+    for (unsigned x = 0; x < basis->order; x++) {
+        const double ended = (chance - link->state->outlast.at[x]) * bq_given(chance);
+        difference.at[x] =
+            from->state->idle.at[x] * ended / (1 - fmin(stalls, MOST_STALLS) * fmin(ended, 1));
     }
+    const double scale = idle_kept * bq_within((1 - stalls) * bq_basis_mean(basis, &difference),
+                                               bq_station_idle(from));
+    times->idle = from->state->idle;
+    bq_row_scale(&times->idle, idle_kept, basis->order);
+    times->idle_released = times->idle;
+    bq_row_add(&times->idle, scale * stalls, &difference, basis->order);
+    bq_row_add(&times->idle_released, -scale * (1 - stalls), &difference, basis->order);
 }
 
 double bq_other_job(const bq_link *link, double service, double stall, double idle, double s) {
@@ -98,7 +104,7 @@ static bq_sender sender_of(const bq_link *link, const link_stream *stream) {
     const double exposed = link->state->exposed;
     return (bq_sender){
         .rate = exp(link->state->log_haste) / stream->mean,
-        .pace = exposed > 0 ? bq_clamp(1 - link->echo / exposed, 0, 1) : 1,
+        .pace = bq_clamp(1 - link->echo * bq_given(exposed), 0, 1),
         .servers = bq_station_is_delay(from) ? (double)INFINITY : from->node->servers,
         .slack = from->node->servers > 1 ? bq_clamp(stream->idle_share, 0, 1) : 0,
     };

@@ -65,9 +65,7 @@ static double overrun(bq_link *link, const bq_door *door) {
     if (link->probability < 1) {
         age_by_other_jobs(link, &room);
     }
-    const double given_starved = from->node->servers == 1 && starved > 0
-                                     ? starved / (starved * starved + BQ_BLUR * BQ_BLUR)
-                                     : 0;
+    const double given_starved = from->node->servers == 1 ? bq_given(starved) : 0;
     bq_row relief = {0};
     for (unsigned y = 0; y < basis->order; y++) {
         const double s = basis->rate.at[y];
@@ -115,7 +113,7 @@ void bq_stalls_set(bq_link *link, const bq_door *door) {
         from->node->servers > 1 ? (blocked + queued) / from->node->servers : blocked;
     state->chance = bq_clamp(stops, 0, NEARLY_CERTAIN);
     const double explained = overrun(link, door);
-    const double scale = mean / fmax(mean, fabs(explained));
+    const double scale = bq_within(explained, mean);
     bq_row_scale(&state->stall, scale, BQ_MOST_PHASES);
     bq_row_scale(&state->relief, scale, BQ_MOST_PHASES);
     add_background(link, door, 1 - scale * explained / mean, mean);

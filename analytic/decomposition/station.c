@@ -75,10 +75,11 @@ static void answer_senders(bq_station *station, const bq_sender *senders, const 
                            const bq_buffer_totals *totals, double cycle,
                            const bq_overlap *overlap) {
     const double service = bq_stream_mean(&buffer->service);
+    /* A sender's further servers hold jobs as places do. */
+    const double places = buffer->capacity - 1.0 + (double)station->depth / station->in_count;
     const double recurrence =
         service * services_to_come(bq_row_sum(&totals->blocking, BQ_MOST_PHASES),
-                                   bq_row_sum(&totals->idle, BQ_MOST_PHASES),
-                                   buffer->capacity - buffer->servers + 1.0);
+                                   bq_row_sum(&totals->idle, BQ_MOST_PHASES), places);
     for (uint32_t e = 0; e < station->in_count; e++) {
         bq_link *link = &station->in[e];
         bq_stalls_count(link, -1);
