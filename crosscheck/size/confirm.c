@@ -113,16 +113,7 @@ static bq_status share_out(bq_model *model, const bq_candidate *proposed, uint64
     if (total <= had + 2 + had / 10) {
         return bq_search_nearby(model, total, next, diag);
     }
-    const double each =
-        (double)(total - had) / (double)(had - space->least_total + space->member_count);
-    double owed = 0;
-    for (uint32_t g = 0; g < space->group_count; g++) {
-        uint64_t *amount = &next->allocation.amount[g];
-        owed += each * (double)(*amount + bq_space_group_size(space, g));
-        const double extra = fmin(floor(owed + 0.5), (double)(space->room[g] - *amount));
-        *amount += (uint64_t)extra;
-        owed -= extra;
-    }
+    bq_allocation_enlarge(space, total, &next->allocation);
     return BQ_OK;
 }
 

@@ -63,6 +63,10 @@ static bq_status set_goal(const bq_request *request, sizing *job, bq_diag *diag)
 
 static bq_status allocate(const bq_request *request, sizing *job, bq_text *log, bq_diag *diag) {
     BQ_TRY(bq_search_best(&job->space, request, &job->goal, &job->model, &job->best, log, diag));
+    if (job->goal.has_total && !job->model.exact && !job->limit.attainable) {
+        /* An approximation may see no gain in places that do help. */
+        bq_allocation_enlarge(&job->space, job->goal.total, &job->best.allocation);
+    }
     if (job->model.exact || job->goal.has_total) {
         return bq_measure_allocation(&job->model, &job->best.allocation, 1, &job->throughput, diag);
     }

@@ -157,6 +157,20 @@ bq_allocation bq_allocation_even(const bq_space *space, uint64_t each) {
     return allocation;
 }
 
+void bq_allocation_enlarge(const bq_space *space, uint64_t total, bq_allocation *allocation) {
+    const uint64_t had = bq_allocation_total(space, allocation);
+    const double each =
+        (double)(total - had) / (double)(had - space->least_total + space->member_count);
+    double owed = 0;
+    for (uint32_t g = 0; g < space->group_count; g++) {
+        uint64_t *amount = &allocation->amount[g];
+        owed += each * (double)(*amount + bq_space_group_size(space, g));
+        const double extra = fmin(fmax(floor(owed + 0.5), 0), (double)(space->room[g] - *amount));
+        *amount += (uint64_t)extra;
+        owed -= extra;
+    }
+}
+
 static uint32_t capacity_of(uint32_t servers, uint32_t places) {
     const uint64_t sum = (uint64_t)servers + places;
     return sum < BQ_UNBOUNDED ? (uint32_t)sum : BQ_UNBOUNDED - 1;

@@ -50,6 +50,9 @@ uint64_t bq_allocation_total(const bq_space *space, const bq_allocation *allocat
 /* `each` more for every member, as far as there is room. */
 bq_allocation bq_allocation_even(const bq_space *space, uint64_t each);
 
+/* Raises the total, as far as there is room, in proportion to one more than each member has. */
+void bq_allocation_enlarge(const bq_space *space, uint64_t total, bq_allocation *allocation);
+
 /* A scenario with nodes of its own that borrows all else. Free it with bq_scenario_free. */
 bq_status bq_scenario_borrow(const bq_scenario *scenario, bq_scenario *copy, bq_diag *diag);
 
