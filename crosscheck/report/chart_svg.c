@@ -312,8 +312,11 @@ void bq_chart_write(const bq_chart *chart, unsigned width, bq_text *svg) {
         } else if (chart->category_count == 0) {
             draw_curve(&on, s);
         }
-        if (s->kind == BQ_MARKS) {
-            draw_marks(&on, s);
+    }
+    /* Backwards, so that the simulation, which comes first, is not hidden. */
+    for (size_t i = chart->series_count; i-- > 0;) {
+        if (chart->series[i].kind == BQ_MARKS) {
+            draw_marks(&on, &chart->series[i]);
         }
     }
     const double height = ceil(on.bottom + 50);
