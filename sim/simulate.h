@@ -17,6 +17,7 @@ typedef enum {
 typedef struct {
     bq_metric_set metrics; /* those wanted */
     bq_metric_set precise; /* those whose intervals must reach `precision` */
+    bool system_only;      /* only the estimates of `*` must be precise, or draw notes */
     double precision;      /* relative half-width of the 95 % interval */
     uint64_t max_events;   /* the cap when running to a precision; 0: a few seconds' worth */
     uint64_t events;       /* not 0: a fixed budget of completions, warm-up included */

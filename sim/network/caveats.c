@@ -6,6 +6,9 @@ void bq_shortfalls_add(bq_shortfalls *shortfalls, const bq_reading *reading, boo
     if (reading->rare && shortfalls->rare_count++ == 0) {
         shortfalls->first_rare = reading->estimate;
     }
+    if (must_be_precise) {
+        shortfalls->skewness = fmax(shortfalls->skewness, fabs(reading->skewness));
+    }
     if (must_be_precise && !reading->rare &&
         reading->precision > shortfalls->least_precise.precision) {
         shortfalls->least_precise = *reading;
@@ -66,12 +69,17 @@ static void note_unsettled(const bq_record *record, const char *more_events, bq_
     }
 }
 
-static bool doubt_everything(const bq_record *record, bq_window window, const char *more_events,
-                             bq_diag *diag) {
+static bool doubt_everything(const bq_record *record, bq_window window, uint32_t unseen,
+                             const char *more_events, bq_diag *diag) {
     const bq_model *model = record->layout->model;
     const uint32_t wild = node_without_moment(model, 2);
     const bool may_deadlock = model->cycle_node != BQ_NO_NODE && !model->deterministic;
-    if (!window.settled) {
+    if (unseen != BQ_NO_NODE) {
+        bq_note(diag,
+                "'%s' served too few jobs for its long services to show, and they can change every "
+                "value: the intervals do not hold. Raise %s, or use an exact method",
+                name_of(model, unseen), more_events);
+    } else if (!window.settled) {
         note_unsettled(record, more_events, diag);
     }
     if (wild != BQ_NO_NODE) {
@@ -86,14 +94,14 @@ static bool doubt_everything(const bq_record *record, bq_window window, const ch
                 "this run, but one may later: the values describe the time before it",
                 name_of(model, model->cycle_node));
     }
-    return !window.settled || wild != BQ_NO_NODE || may_deadlock;
+    return unseen != BQ_NO_NODE || !window.settled || wild != BQ_NO_NODE || may_deadlock;
 }
 
 void bq_add_caveats(const bq_record *record, bq_window window, const bq_shortfalls *shortfalls,
                     const bq_sim_options *options, bq_estimates *estimates, bq_diag *diag) {
     const bq_model *model = record->layout->model;
     const char *more_events = options->events > 0 ? "--events" : "--max-events";
-    if (doubt_everything(record, window, more_events, diag)) {
+    if (doubt_everything(record, window, shortfalls->unseen_node, more_events, diag)) {
         for (size_t i = 0; i < estimates->count; i++) {
             estimates->items[i].doubtful = true;
         }

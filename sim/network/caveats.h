@@ -5,11 +5,13 @@
 #include "sim/network/stats/readout.h"
 #include "sim/network/stats/stability.h"
 
-/* Starts as {0}. What the readings of a finished run had to complain of. */
+/* What a run has to complain of. */
 typedef struct {
+    uint32_t unseen_node; /* see bq_find_unseen_node */
     size_t rare_count;
     bq_estimate first_rare;
     bq_reading least_precise; /* among the metrics that had to be precise */
+    double skewness;          /* the largest among those */
 } bq_shortfalls;
 
 void bq_shortfalls_add(bq_shortfalls *shortfalls, const bq_reading *reading, bool must_be_precise);

@@ -118,6 +118,9 @@ bq_status bq_study_graph(bq_model *model, bq_diag *diag) {
         return BQ_OUT_OF_MEMORY(diag);
     }
     search_all(&search);
+    for (uint32_t node = 0; node < count; node++) {
+        model->downstream_first[model->drop_order[node]] = node;
+    }
     search.blocking_edges_only = true;
     search.finish_order = NULL;
     search_all(&search);

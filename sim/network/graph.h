@@ -4,7 +4,7 @@
 
 #include "sim/network/model.h"
 
-/* Sets `cycle_node` and `drop_order`. */
+/* Sets `cycle_node`, `drop_order` and `downstream_first`. */
 bq_status bq_study_graph(bq_model *model, bq_diag *diag);
 
 #endif

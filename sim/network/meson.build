@@ -19,6 +19,7 @@ library_sources += files(
   'stats/record.c',
   'stats/regression.c',
   'stats/stability.c',
+  'stats/unseen.c',
   'stats/warmup.c',
   'tally.c',
 )

@@ -88,6 +88,7 @@ bq_status bq_model_init(bq_model *model, const bq_network *network, bq_arena *ar
         .mean = BQ_ARENA_NEW(arena, double, network->node_count),
         .variation = BQ_ARENA_NEW(arena, double, network->node_count),
         .drop_order = BQ_ARENA_NEW(arena, uint32_t, network->node_count),
+        .downstream_first = BQ_ARENA_NEW(arena, uint32_t, network->node_count),
         .deterministic = true,
     };
     if (arena->failed) {

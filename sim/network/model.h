@@ -21,9 +21,10 @@ typedef struct {
 
     bool deterministic; /* no random service and no random routing */
     bool has_drops;
-    bool has_open_queue;  /* some node is one: see bq_is_open_queue */
-    uint32_t cycle_node;  /* on a cycle that can fill and deadlock; else BQ_NO_NODE */
-    uint32_t *drop_order; /* by node: lower is further downstream */
+    bool has_open_queue;        /* some node is one: see bq_is_open_queue */
+    uint32_t cycle_node;        /* on a cycle that can fill and deadlock; else BQ_NO_NODE */
+    uint32_t *drop_order;       /* by node: lower is further downstream */
+    uint32_t *downstream_first; /* the nodes in that order */
 } bq_model;
 
 bq_status bq_model_init(bq_model *model, const bq_network *network, bq_arena *arena, bq_diag *diag);

@@ -2,6 +2,7 @@
 #include "common/parallel.h"
 #include "sim/network/caveats.h"
 #include "sim/network/plan.h"
+#include "sim/network/stats/unseen.h"
 #include "sim/simulators.h"
 
 #include <math.h>
@@ -11,6 +12,8 @@ enum {
     SLOTS_BETWEEN_CHECKS = 4,
     MOST_ROUND_EVENTS = 1 << 23, /* progress is told and an interruption seen this often */
 };
+
+static const double notable_skewness = 0.06;
 
 typedef struct {
     void *state;
@@ -27,8 +30,10 @@ typedef struct {
     bq_record record;
     unit_slot *units;
     bq_bin_range *ranges;
+    double *flows;
     uint64_t round_steps;
     uint64_t events;
+    uint64_t least_events;
     double expected_events;
     bq_arena arena;
 } network_run;
@@ -86,14 +91,17 @@ static bq_status read_metrics(network_run *run, bq_window window, bq_shortfalls 
     bq_regression regression;
     const bq_status status = bq_regression_init(&regression, &run->record, window, diag);
     pool_latency_ranges(run);
-    for (uint32_t place = 0; place <= nodes && status == BQ_OK; place++) {
+    const uint32_t first = options->system_only && estimates == NULL ? nodes : 0;
+    for (uint32_t place = first; place <= nodes && status == BQ_OK; place++) {
         const uint32_t node = place == nodes ? BQ_SYSTEM : place;
         for (bq_metric metric = 0; metric < BQ_METRIC_COUNT && wanted != 0; metric++) {
             if (!bq_metric_in(wanted & bq_metrics_at(run->scenario, node), metric)) {
                 continue;
             }
             bq_reading reading = bq_read_metric(&regression, run->ranges, node, metric);
-            bq_shortfalls_add(shortfalls, &reading, bq_metric_in(options->precise, metric));
+            if (node == BQ_SYSTEM || !options->system_only) {
+                bq_shortfalls_add(shortfalls, &reading, bq_metric_in(options->precise, metric));
+            }
             reading.estimate.doubtful = reading.rare;
             if (estimates != NULL) {
                 bq_estimates_add(estimates, reading.estimate);
@@ -109,14 +117,23 @@ static bq_status read_metrics(network_run *run, bq_window window, bq_shortfalls 
 static bq_status check_precision(network_run *run, bool *reached, bq_diag *diag) {
     const bq_window window = bq_find_window(&run->record);
     bq_shortfalls shortfalls = {0};
-    if (window.settled) {
+    const bool steady = window.settled && bq_find_unseen_node(&run->record, window.first_slot,
+                                                              run->flows) == BQ_NO_NODE;
+    if (steady) {
         BQ_TRY(read_metrics(run, window, &shortfalls, NULL, diag));
     }
     const double excess = shortfalls.least_precise.precision / run->options->precision;
-    const bool measured = window.settled && shortfalls.rare_count == 0;
+    const bool measured = steady && shortfalls.rare_count == 0;
     *reached = measured && excess <= 1;
+    /* A skewed estimate looks precise soonest when it is low. Running on as long again, whatever
+     * comes, takes most of that bias out of the stopping rule. */
+    if (*reached && run->least_events == 0 && shortfalls.skewness > notable_skewness) {
+        run->least_events = 2 * run->events;
+    }
+    *reached &= run->events >= run->least_events;
     const double most = (double)run->plan.most_events;
-    run->expected_events = measured ? fmin(excess * excess * (double)run->events, most) : most;
+    const double needed = fmax(excess * excess * (double)run->events, (double)run->least_events);
+    run->expected_events = measured ? fmin(needed, most) : most;
     return BQ_OK;
 }
 
@@ -166,6 +183,7 @@ static bq_status prepare(network_run *run, bq_diag *diag) {
     BQ_TRY(
         bq_record_init(&run->record, &run->layout, shape->units * shape->lanes, &run->arena, diag));
     run->units = BQ_ARENA_NEW(&run->arena, unit_slot, shape->units);
+    run->flows = BQ_ARENA_NEW(&run->arena, double, run->scenario->network.node_count);
     if (run->layout.histogram != BQ_NOT_KEPT) {
         run->ranges = BQ_ARENA_NEW(&run->arena, bq_bin_range, BQ_LATENCY_BINS);
     }
@@ -176,7 +194,8 @@ static bq_status simulate(network_run *run, bq_estimates *estimates, bq_diag *di
     BQ_TRY(prepare(run, diag));
     BQ_TRY(run_slots(run, diag));
     const bq_window window = bq_find_window(&run->record);
-    bq_shortfalls shortfalls = {0};
+    bq_shortfalls shortfalls = {
+        .unseen_node = bq_find_unseen_node(&run->record, window.first_slot, run->flows)};
     BQ_TRY(read_metrics(run, window, &shortfalls, estimates, diag));
     estimates->events = run->events;
     bq_add_caveats(&run->record, window, &shortfalls, run->options, estimates, diag);

@@ -7,25 +7,6 @@ enum {
 
 #define TIMES(times, r) (((bq_doubles *)(times).lane)[r])
 
-BQ_INLINE bq_doubles later(bq_doubles a, bq_doubles b) {
-#ifdef BQ_NATIVE
-    return BQ_NATIVE(max_pd)(a, b);
-#else
-    const bq_longs first = a > b;
-    return (bq_doubles)((first & (bq_longs)a) | (~first & (bq_longs)b));
-#endif
-}
-
-BQ_INLINE bq_doubles widen(const float *from) {
-#if defined(BQ_NATIVE) && BQ_VECTOR_BYTES == 32
-    return _mm256_cvtps_pd(_mm_loadu_ps(from));
-#else
-    float narrow __attribute__((vector_size(BQ_VECTOR_BYTES / 2)));
-    memcpy(&narrow, from, sizeof narrow);
-    return __builtin_convertvector(narrow, bq_doubles);
-#endif
-}
-
 static void pass_job(bq_line *line, size_t job) {
     bq_doubles arrival[REGISTERS];
     BQ_UNROLL for (size_t r = 0; r < REGISTERS; r++) {
@@ -37,10 +18,11 @@ static void pass_job(bq_line *line, size_t job) {
         bq_line_times *leaves_at = &stage->left[stage->oldest];
         const double mean = stage->mean;
         BQ_UNROLL for (size_t r = 0; r < REGISTERS; r++) {
-            const bq_doubles service = mean * widen(&stage->services[job][r * BQ_DOUBLE_LANES]);
-            const bq_doubles start = later(arrival[r], TIMES(*free_at, r));
+            const bq_doubles service =
+                mean * bq_doubles_widen(&stage->services[job][r * BQ_DOUBLE_LANES]);
+            const bq_doubles start = bq_doubles_max(arrival[r], TIMES(*free_at, r));
             const bq_doubles finish = start + service;
-            const bq_doubles leave = later(finish, TIMES(*room_at, r));
+            const bq_doubles leave = bq_doubles_max(finish, TIMES(*room_at, r));
             TIMES(stage->waiting, r) += start - arrival[r];
             TIMES(stage->serving, r) += service;
             TIMES(stage->blocked, r) += leave - finish;

@@ -78,6 +78,7 @@ bq_quantile bq_latency_quantile(bq_regression *regression, const bq_bin_range *r
     const double high = locate(&latencies, level + margin).latency;
     ratio->value = best.latency;
     ratio->standard_error = fmax(high - best.latency, best.latency - low) / 2;
+    ratio->skewness = -ratio->skewness;
     ratio->rare = (1 - probability) * latencies.total < 100;
     quantile.resolution = resolution(&latencies, best.bin);
     return quantile;

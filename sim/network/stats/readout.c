@@ -95,6 +95,16 @@ static void keep_in_range(bq_estimate *estimate) {
     }
 }
 
+/* A skewed estimate that comes out low finds too small a standard error as well. The Cornish-Fisher
+ * expansion moves the interval by skewness (2 t^2 + 1) / 6 standard errors; only the far end is
+ * moved here. Returns the longer half. */
+static double allow_for_skew(bq_estimate *estimate, double skewness) {
+    const double t = (estimate->high - estimate->value) / estimate->standard_error;
+    const double shift = skewness * (2 * t * t + 1) / 6 * estimate->standard_error;
+    *(shift > 0 ? &estimate->high : &estimate->low) += shift;
+    return t * estimate->standard_error + fabs(shift);
+}
+
 static bq_reading read_ratio(const bq_regression *regression, uint32_t node, bq_metric metric,
                              bq_ratio ratio, double scale, double resolution) {
     const bq_record *record = regression->record;
@@ -111,13 +121,12 @@ static bq_reading read_ratio(const bq_regression *regression, uint32_t node, bq_
         .estimate =
             bq_estimate_make(node, metric, scale * ratio.value, scale * error, ratio.freedom),
         .rare = departures < least_departures || (ratio.rare && !model->deterministic)};
-    const bq_estimate *estimate = &reading.estimate;
-    if (reading.rare) {
-        reading.precision = INFINITY;
-    } else if (error > 0) {
-        reading.precision =
-            (estimate->high - estimate->value) / fabs(estimate->value) * sampling / error;
+    if (error > 0) {
+        reading.skewness = ratio.skewness * ratio.standard_error / error;
+        const double half_width = allow_for_skew(&reading.estimate, reading.skewness);
+        reading.precision = half_width / fabs(reading.estimate.value) * sampling / error;
     }
+    reading.precision = reading.rare ? INFINITY : reading.precision;
     keep_in_range(&reading.estimate);
     return reading;
 }

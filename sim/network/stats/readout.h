@@ -8,7 +8,8 @@
 typedef struct {
     bq_estimate estimate;
     double precision; /* the part of the relative half-width that a longer run would shrink */
-    bool rare;        /* seen too seldom for the interval to be trusted */
+    double skewness;
+    bool rare; /* seen too seldom for the interval to be trusted */
 } bq_reading;
 
 /* `ranges` is needed for the quantiles only. */

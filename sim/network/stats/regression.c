@@ -2,11 +2,12 @@
 
 #include <gsl/gsl_errno.h>
 #include <gsl/gsl_linalg.h>
+#include <gsl/gsl_statistics_double.h>
 #include <math.h>
 #include <string.h>
 
 enum {
-    WANTED_OBSERVATIONS = 32,
+    WANTED_OBSERVATIONS = 128,
     LEAST_OBSERVATIONS = 4,
     OBSERVATIONS_PER_CONTROL = 5,
     DRAWS_PER_OBSERVATION = 10,
@@ -109,47 +110,84 @@ static void factorize(bq_regression *regression) {
     }
 }
 
-/* w = 1/n - C (C'C)^-1 mean(C) */
-static void find_weights(bq_regression *regression) {
+/* Takes off the values' mean and their part along the controls, whose slopes it leaves in `slope`.
+ */
+static void keep_residuals(const bq_regression *regression, double *values, double *slope) {
     const size_t count = regression->observation_count;
-    double shift[BQ_MOST_CONTROLS] = {0};
-    for (size_t j = 0; j < regression->control_count; j++) {
-        shift[j] = regression->controls[j].total / (double)count;
-    }
-    solve(regression, shift);
+    double mean = 0;
     for (size_t i = 0; i < count; i++) {
-        regression->weights[i] = 1 / (double)count;
-        for (size_t j = 0; j < regression->control_count; j++) {
-            regression->weights[i] -= regression->controls[j].observations[i] * shift[j];
+        mean += values[i] / (double)count;
+    }
+    for (size_t i = 0; i < count; i++) {
+        values[i] -= mean;
+    }
+    for (size_t j = 0; j < regression->control_count; j++) {
+        slope[j] = dot(regression->controls[j].observations, values, count);
+    }
+    solve(regression, slope);
+    for (size_t j = 0; j < regression->control_count; j++) {
+        for (size_t i = 0; i < count; i++) {
+            values[i] -= slope[j] * regression->controls[j].observations[i];
         }
     }
-    regression->weight_squares = dot(regression->weights, regression->weights, count);
+}
+
+/* Observation i has the weight w = 1/n - c (C'C)^-1 mean(C) and the leverage h = 1/n + c (C'C)^-1
+ * c, where c is its controls. Leaving it out moves the estimate by w / (1 - h) times its residual.
+ * The jackknife adds up those moves, to remove the bias that fitting the slopes brings. */
+static void find_weights(bq_regression *regression) {
+    const size_t count = regression->observation_count;
+    const double n = (double)count;
+    double *moves = regression->top.observations;
+    double solved[BQ_MOST_CONTROLS] = {0};
+    for (size_t i = 0; i < count; i++) {
+        for (size_t j = 0; j < regression->control_count; j++) {
+            solved[j] = regression->controls[j].observations[i];
+        }
+        solve(regression, solved);
+        double weight = 1 / n;
+        double leverage = 1 / n;
+        for (size_t j = 0; j < regression->control_count; j++) {
+            weight -= solved[j] * regression->controls[j].total / n;
+            leverage += solved[j] * regression->controls[j].observations[i];
+        }
+        const double unexplained = fmax(1 - leverage, 1 / n);
+        regression->weights[i] = weight;
+        regression->square_weights[i] = 1 / unexplained;
+        moves[i] = weight / unexplained * (n - 1) / n;
+    }
+    keep_residuals(regression, moves, solved);
+    for (size_t i = 0; i < count; i++) {
+        regression->weights[i] += moves[i];
+        regression->square_weights[i] *= regression->weights[i] * regression->weights[i];
+    }
 }
 
 bq_status bq_regression_init(bq_regression *regression, const bq_record *record, bq_window window,
                              bq_diag *diag) {
     *regression = (bq_regression){.record = record, .window = window};
     bq_controls controls;
-    const double fewest = fmax(WANTED_OBSERVATIONS, (double)record->distinct);
-    bq_choose_controls(record, window.first_slot, DRAWS_PER_OBSERVATION * fewest, &controls);
+    bq_choose_controls(record, window.first_slot, DRAWS_PER_OBSERVATION * WANTED_OBSERVATIONS,
+                       &controls);
     choose_groups(regression, controls.count);
 
     const size_t count = regression->observation_count;
     bq_arena *arena = &regression->arena;
     regression->controls = BQ_ARENA_NEW(arena, bq_series, controls.count);
     regression->factor = BQ_ARENA_NEW(arena, double, (controls.count * controls.count));
-    double *room = BQ_ARENA_NEW(arena, double, (controls.count + 3) * count);
+    double *room = BQ_ARENA_NEW(arena, double, (controls.count + 4) * count);
     if (arena->failed) {
         return BQ_OUT_OF_MEMORY(diag);
     }
     regression->weights = room;
     regression->top.observations = room + count;
     regression->bottom.observations = room + 2 * count;
+    regression->square_weights = room + 3 * count;
     for (size_t i = 0; i < controls.count; i++) {
         const size_t used = regression->control_count;
         if ((used + 1) * OBSERVATIONS_PER_CONTROL <= count &&
             controls.items[i].draws >= (double)(DRAWS_PER_OBSERVATION * count)) {
-            regression->controls[used].observations = room + (3 + used) * count;
+            regression->controls[used].observations = room + (4 + used) * count;
             read_control(regression, controls.items[i].column, &regression->controls[used]);
             regression->control_count++;
         }
@@ -163,41 +201,43 @@ void bq_regression_free(bq_regression *regression) {
     bq_arena_free(&regression->arena);
 }
 
-static double spread(const double *values, size_t count) {
-    double mean = 0;
-    for (size_t i = 0; i < count; i++) {
-        mean += values[i] / (double)count;
-    }
-    double squares = 0;
-    for (size_t i = 0; i < count; i++) {
-        squares += (values[i] - mean) * (values[i] - mean);
-    }
-    return squares;
-}
-
-/* Turns `top` into the residuals of top - ratio * bottom, by observation and by slot. */
-static void take_residuals(bq_regression *regression, double ratio) {
+/* The variance of the estimate of top - ratio * bottom. Overwrites `top`. */
+static double residual_variance(bq_regression *regression, double ratio) {
     const size_t count = regression->observation_count;
+    const size_t kept = kept_slots(regression);
     bq_series *residual = &regression->top;
     double slope[BQ_MOST_CONTROLS] = {0};
     for (size_t i = 0; i < count; i++) {
         residual->observations[i] -= ratio * regression->bottom.observations[i];
     }
-    for (size_t j = 0; j < regression->control_count; j++) {
-        slope[j] = dot(regression->controls[j].observations, residual->observations, count);
+    keep_residuals(regression, residual->observations, slope);
+    double variance = 0;
+    for (size_t i = 0; i < count; i++) {
+        variance +=
+            regression->square_weights[i] * residual->observations[i] * residual->observations[i];
     }
-    solve(regression, slope);
-    for (size_t slot = 0; slot < BQ_MOST_SLOTS; slot++) {
+    /* Where the network moves in cycles, all replications are cut at the same phase. That error
+     * is common to them, and shows only between the slots: it is as large as one slot's. */
+    for (size_t slot = 0; slot < kept; slot++) {
         residual->slot_totals[slot] -= ratio * regression->bottom.slot_totals[slot];
-    }
-    for (size_t j = 0; j < regression->control_count; j++) {
-        for (size_t i = 0; i < count; i++) {
-            residual->observations[i] -= slope[j] * regression->controls[j].observations[i];
-        }
-        for (size_t slot = 0; slot < BQ_MOST_SLOTS; slot++) {
+        for (size_t j = 0; j < regression->control_count; j++) {
             residual->slot_totals[slot] -= slope[j] * regression->controls[j].slot_totals[slot];
         }
     }
+    return fmax(variance,
+                gsl_stats_variance(residual->slot_totals, 1, kept) / (double)(count * count));
+}
+
+/* Of the estimate, once `top` holds the residuals. */
+static double residual_skewness(const bq_regression *regression) {
+    double squares = 0;
+    double cubes = 0;
+    for (size_t i = 0; i < regression->observation_count; i++) {
+        const double part = regression->weights[i] * regression->top.observations[i];
+        squares += part * part;
+        cubes += part * part * part;
+    }
+    return cubes != 0 ? cubes / (squares * sqrt(squares)) : 0;
 }
 
 bq_ratio bq_regression_ratio(bq_regression *regression, bq_term numerator, bq_term denominator) {
@@ -211,8 +251,6 @@ bq_ratio bq_regression_ratio(bq_regression *regression, bq_term numerator, bq_te
         .value = NAN,
         .standard_error = NAN,
         .freedom = (double)(count - regression->control_count - 1),
-        .numerator = total,
-        .denominator = regression->bottom.total,
         .rare = total * total <= fmin(100, rows / 3) * regression->top.squares,
     };
     const double bottom = dot(regression->weights, regression->bottom.observations, count);
@@ -220,13 +258,7 @@ bq_ratio bq_regression_ratio(bq_regression *regression, bq_term numerator, bq_te
         return ratio;
     }
     ratio.value = dot(regression->weights, regression->top.observations, count) / bottom;
-    take_residuals(regression, ratio.value);
-    const double variance =
-        spread(regression->top.observations, count) / ratio.freedom * regression->weight_squares;
-    /* Where the network moves in cycles, all replications are cut at the same phase. That error
-     * is common to them, and shows only between the slots: it is as large as one slot's. */
-    const double common =
-        spread(regression->top.slot_totals, kept) / (double)((kept - 1) * count * count);
-    ratio.standard_error = sqrt(fmax(variance, common)) / bottom;
+    ratio.standard_error = sqrt(residual_variance(regression, ratio.value)) / bottom;
+    ratio.skewness = residual_skewness(regression);
     return ratio;
 }

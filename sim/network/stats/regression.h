@@ -2,7 +2,8 @@
  *
  * An observation is one replication's sum over a group of kept slots. With controls C, the
  * estimate of a column's mean is the regression's value at C = 0: a weighted sum of the
- * observations, whose variance is the residual variance times the sum of the squared weights. */
+ * observations. Its variance comes from each observation's own residual, since heavy tails make
+ * some far noisier than others. */
 #ifndef BQ_SIM_NETWORK_STATS_REGRESSION_H
 #define BQ_SIM_NETWORK_STATS_REGRESSION_H
 
@@ -37,8 +38,8 @@ typedef struct {
     bq_series *controls; /* centred and scaled to unit length */
     double *factor;      /* Cholesky's, of the controls' products */
     double *weights;
-    double weight_squares;
-    bq_series top; /* scratch */
+    double *square_weights; /* of the squared residuals, in the variance */
+    bq_series top;          /* scratch */
     bq_series bottom;
     bq_arena arena;
 } bq_regression;
@@ -47,8 +48,7 @@ typedef struct {
     double value; /* NAN when the denominator is 0 */
     double standard_error;
     double freedom;
-    double numerator; /* the plain totals */
-    double denominator;
+    double skewness;
     bool rare; /* a few rows make up most of the numerator */
 } bq_ratio;
 

@@ -137,6 +137,35 @@ START_TEST(what_was_never_seen_is_noted) {
 }
 END_TEST
 
+/* Each run looks like the line without its slow mode, whose throughput is far higher. */
+START_TEST(a_rare_slow_mode_is_noted) {
+    static const char *const texts[] = {
+        "node,mean,buffer,to,probability\nin,1,,fast,0.999999999\nin,,,door,0.000000001\n"
+        "fast,0.5,2,,\ndoor,0.001,0,slow,\nslow,1e10,0,,\n",
+        "node,law,mean,buffer,to\nin,,1,,slow\nslow,hyperexponential(cv=100),1,2,\n",
+    };
+    expect_note(try_text(texts[_i], (bq_sim_options){.metrics = BQ_METRIC(BQ_THROUGHPUT),
+                                                     .max_events = 300000}),
+                "'slow' served too few jobs", true);
+}
+END_TEST
+
+START_TEST(the_system_alone_need_not_wait_for_a_rare_node) {
+    bq_scenario scenario = scenario_from_text("node,mean,buffer,to,probability\nin,1,,a,0.99999\n"
+                                              "in,,,b,0.00001\na,0.5,2,,\nb,0.1,2,,\n");
+    bq_sim_options options = all_metrics(&scenario, BQ_ENGINE_AUTO, 0);
+    options.precise = BQ_METRIC(BQ_THROUGHPUT);
+    options.system_only = true;
+    options.max_events = 20000000;
+    attempt result = {0};
+    ASSERT_OK(bq_simulate(&scenario, &options, &result.estimates, &result.diag), &result.diag);
+    ck_assert_uint_eq(result.diag.note_count, 0);
+    ck_assert_uint_lt(result.estimates.events, options.max_events / 2);
+    bq_estimates_free(&result.estimates);
+    bq_scenario_free(&scenario);
+}
+END_TEST
+
 START_TEST(impossible_requests_are_refused) {
     const char *servers = "node,mean,servers,to\nin,1,,q\nq,1,2,\n";
     expect_failure(try_text(servers, (bq_sim_options){.engine = BQ_ENGINE_LANES}), BQ_NO_ANSWER,
@@ -172,6 +201,8 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_heavy_tailed_backlog_is_noted);
     tcase_add_test(tests, the_cap_is_noted);
     tcase_add_test(tests, what_was_never_seen_is_noted);
+    tcase_add_loop_test(tests, a_rare_slow_mode_is_noted, 0, 2);
+    tcase_add_test(tests, the_system_alone_need_not_wait_for_a_rare_node);
     tcase_add_test(tests, impossible_requests_are_refused);
     tcase_add_test(tests, a_run_can_be_cancelled);
 }

@@ -1,0 +1,33 @@
+#include "sim/network/stats/unseen.h"
+
+#include <math.h>
+#include <string.h>
+
+static const double least_draws = 30;
+static const double noticeable_share = 1e-5;
+
+uint32_t bq_find_unseen_node(const bq_record *record, size_t first_slot, double *flows) {
+    const bq_model *model = record->layout->model;
+    const bq_network *network = model->network;
+    const double time = bq_record_total(record, first_slot, BQ_TALLY_TIME);
+    memset(flows, 0, network->node_count * sizeof *flows);
+    /* Upstream first, so that the expected flow passes through nodes that no job reached. */
+    for (uint32_t rank = network->node_count; rank-- > 0;) {
+        const uint32_t at = model->downstream_first[rank];
+        const bq_node *node = &network->nodes[at];
+        const double seen = bq_record_total(record, first_slot, record->layout->departures + at);
+        const double variation = isinf(model->variation[at]) ? 1 : fmax(model->variation[at], 1);
+        const double flow =
+            seen >= least_draws ? seen : fmax(seen, node->is_source ? INFINITY : flows[at]);
+        if (seen < least_draws * variation && flow * model->mean[at] > noticeable_share * time) {
+            return at;
+        }
+        for (uint32_t e = 0; e < node->edge_count; e++) {
+            const bq_edge *edge = &bq_node_edges(network, node)[e];
+            if (edge->to != BQ_EXIT) {
+                flows[edge->to] += flow * edge->probability;
+            }
+        }
+    }
+    return BQ_NO_NODE;
+}
