@@ -85,17 +85,32 @@ bq_row bq_basis_fit(const bq_basis *basis, bq_row values, double total) {
     return weights;
 }
 
+/* (1 - |E exp(i f X)|^2) / f^2, which at f = 0 is the variance, over the same for an exponential. */
+static double spread_at(const bq_basis *basis, const bq_row *weights, double mean,
+                        double frequency) {
+    const double turn = frequency * mean;
+    double real = 0;
+    double rest = 0;
+    for (unsigned i = 0; i < basis->order; i++) {
+        const double rate = basis->rate.at[i] * mean;
+        const double part = weights->at[i] / (rate * rate + turn * turn);
+        real += part * rate;
+        rest += part;
+    }
+    return (2 * rest - real * real - turn * turn * rest * rest) * (1 + turn * turn);
+}
+
 void bq_basis_tame(const bq_basis *basis, bq_row *weights) {
     const unsigned order = basis->order;
     const double mean = bq_basis_mean(basis, weights);
+    double spread = spread_at(basis, weights, mean, 0);
+    for (unsigned i = order; i-- > 0 && basis->time.at[i] > 2 * mean;) {
+        spread = fmin(spread, spread_at(basis, weights, mean, basis->rate.at[i]));
+    }
+    double kept = spread < 0 ? 1 / (1 - spread) : 1;
     bq_row products = {0};
     bq_row_add_product(&products, weights, &basis->gram, order, order);
     const double square = bq_row_dot(weights, &products, order) / mean;
-    double variance = -1;
-    for (unsigned i = 0; i < order; i++) {
-        variance += 2 * weights->at[i] * (basis->time.at[i] / mean) * (basis->time.at[i] / mean);
-    }
-    double kept = variance < 0 ? 1 / (1 - variance) : 1;
     if (square > 1) {
         kept = fmin(kept, (1 - M_SQRT1_2) / (sqrt(square) - M_SQRT1_2));
     }

@@ -85,7 +85,7 @@ static double overrun(bq_link *link, const bq_door *door) {
 static void add_background(bq_link *link, const bq_door *door, double share, double mean) {
     const bq_station *from = link->from;
     const bq_basis *basis = &from->service_basis;
-    const double recurrence = fmin(door->recurrence, 0.25 / basis->point.at[1]);
+    const double recurrence = fmin(door->recurrence, basis->time.at[basis->order - 1]);
     bq_row values = {0};
     for (unsigned k = 0; k + 1 < basis->order; k++) {
         const double s = basis->point.at[k];

@@ -32,9 +32,15 @@ static bq_stream service_of(const bq_station *station, const bq_overlap *overlap
  * those of a birth-death chain: the sum over k < n of (cosh(k a) - 1) / (cosh(n a) - 1). */
 static double services_to_come(double blocked, double starved, double places) {
     const double n = places + 1;
-    const double a = fabs(log(fmax(blocked, RAREST) / fmax(starved, RAREST))) / places;
+    const double by_ratio = fabs(log(fmax(blocked, RAREST) / fmax(starved, RAREST))) / places;
+    /* In a long buffer the rarer end is lost to rounding, and the other has the chance 1 - e^-a. */
+    const double by_one_end = -log1p(-bq_clamp(fabs(blocked - starved), 0, 0.5));
+    const double a = fmax(by_ratio, by_one_end);
     if (n * a < 1e-2) {
         return (n - 1) * (2 * n - 1) / (6 * n);
+    }
+    if (n * a > 50) {
+        return 1 / expm1(a);
     }
     return (sinh((n - 0.5) * a) / sinh(a / 2) - (2 * n - 1)) / (2 * cosh(n * a) - 2);
 }
