@@ -85,7 +85,8 @@ bq_row bq_basis_fit(const bq_basis *basis, bq_row values, double total) {
     return weights;
 }
 
-/* (1 - |E exp(i f X)|^2) / f^2, which at f = 0 is the variance, over the same for an exponential. */
+/* (1 - |E exp(i f X)|^2) / f^2, which at f = 0 is the variance, over the same for an exponential.
+ */
 static double spread_at(const bq_basis *basis, const bq_row *weights, double mean,
                         double frequency) {
     const double turn = frequency * mean;

@@ -33,7 +33,8 @@ bq_row bq_basis_fit(const bq_basis *basis, bq_row values, double total);
 
 /* Errors of fit can build up from buffer to buffer, into weights that are no law at all. This mixes
  * them with the exponential law of their mean, just enough to meet two bounds that every law meets:
- * |E exp(i f X)| <= 1 at low frequencies f, and the integral of the squared tail is at most the mean. */
+ * |E exp(i f X)| <= 1 at low frequencies f, and the integral of the squared tail is at most the
+ * mean. */
 void bq_basis_tame(const bq_basis *basis, bq_row *weights);
 
 /* 1 / (s + rate): its product with a row of weights is their transform at s. */

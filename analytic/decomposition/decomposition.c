@@ -8,8 +8,13 @@
 #define CONVERGED 1e-3
 #define ROUGH 0.02
 
-/* An unbounded queue or a delay that overflows the room it was given for this share is unstable. */
+/* Signs of instability: the mean length of an unbounded queue, and the share of time in which a
+ * delay holds as many blocked jobs as it was given room for. */
+#define ENDLESS_QUEUE 1e7
 #define OVERFLOWING 1e-7
+
+/* Below this squared cv the exponentials blur a law too much for a buffer of no places. */
+#define NEARLY_CONSTANT 0.1
 
 enum {
     MOST_SERVERS = 1000000
@@ -65,8 +70,9 @@ static bq_status assess(const bq_problem *problem, bq_fit *fit, bq_diag *diag) {
 static bq_status check_stability(const bq_decomposed *model, bq_diag *diag) {
     for (uint32_t k = 0; k < model->station_count; k++) {
         const bq_station *station = &model->stations[k];
-        const bq_station *growing =
-            station->node->capacity == BQ_UNBOUNDED && station->loss > OVERFLOWING ? station : NULL;
+        const bool endless =
+            station->node->capacity == BQ_UNBOUNDED && station->waiting > ENDLESS_QUEUE;
+        const bq_station *growing = endless ? station : NULL;
         for (uint32_t e = 0; e < station->in_count && station->brimming > OVERFLOWING; e++) {
             growing = bq_station_is_delay(station->in[e].from) ? station->in[e].from : growing;
         }
@@ -99,14 +105,41 @@ static bq_status check_agreement(const bq_agreement *agreement, bq_diag *diag) {
     return BQ_OK;
 }
 
-/* What is left of the disagreement must not carry any rate past its limit. */
+static bool is_nearly_constant(const bq_station *station) {
+    const double mean = station->node->law.mean;
+    return station->deviation * station->deviation < NEARLY_CONSTANT * mean * mean;
+}
+
+/* Only where both nodes are busy enough to hold each other up. */
+static void note_blur(const bq_decomposed *model, const bq_flow *flow, bq_diag *diag) {
+    for (uint32_t e = 0; e < model->link_count; e++) {
+        const bq_link *link = &model->links[e];
+        const bq_node *node = link->to->node;
+        const double rate = flow->nodes[link->to->index].rate;
+        if (link->to->depth == 1 && link->probability == 1 && node->capacity == 1 &&
+            is_nearly_constant(link->from) && is_nearly_constant(link->to) &&
+            rate * fmin(link->from->service_mean, link->to->service_mean) > 0.8) {
+            bq_note(diag,
+                    "decomposition: '%s' and '%s' have nearly constant service times and no buffer "
+                    "between them. The method blurs such times, and can overstate blocking by a "
+                    "tenth of the time or more; check by simulation",
+                    bq_brief(link->from->node->name).text, bq_brief(node->name).text);
+            return;
+        }
+    }
+}
+
+/* What is left of the disagreement must not carry any rate past its limit. Where the limit is
+ * known to be reached, as on a line of constant times, it is the answer. */
 static void keep_under_limits(const bq_decomposed *model, const bq_flow *flow, double *rates) {
     double scale = 1;
     for (uint32_t k = 0; k < model->station_count; k++) {
         scale = fmin(scale, flow->nodes[model->stations[k].index].rate / rates[k]);
     }
     for (uint32_t k = 0; k < model->station_count; k++) {
-        rates[k] = fmin(scale * rates[k], flow->nodes[model->stations[k].index].rate);
+        const bq_node_flow *limit = &flow->nodes[model->stations[k].index];
+        rates[k] =
+            limit->exact && limit->excess == 0 ? limit->rate : fmin(scale * rates[k], limit->rate);
     }
 }
 
@@ -184,15 +217,19 @@ static void explain(const bq_decomposed *model, const bq_agreement *agreement, b
 static bq_status solve_model(const bq_problem *problem, bq_flow *flow, bq_decomposed *model,
                              bq_predictions *predictions, bq_diag *diag) {
     const bq_network *network = &problem->scenario->network;
-    bq_agreement agreement;
+    bq_agreement agreement = {.outgrown = true};
     BQ_TRY(bq_flow_solve(network, flow, diag));
-    BQ_TRY(bq_decomposed_make(network, flow, model, diag));
-    BQ_TRY(bq_iterate(model, flow, &problem->progress, &agreement, diag));
+    for (unsigned headroom = 2; agreement.outgrown; headroom *= 8) {
+        bq_decomposed_free(model);
+        BQ_TRY(bq_decomposed_make(network, flow, headroom, model, diag));
+        BQ_TRY(bq_iterate(model, flow, &problem->progress, &agreement, diag));
+    }
     if (problem->explanation != NULL) {
         explain(model, &agreement, problem->explanation);
     }
     BQ_TRY(check_stability(model, diag));
     BQ_TRY(check_agreement(&agreement, diag));
+    note_blur(model, flow, diag);
     return predict(problem, model, flow, agreement.rates, predictions, diag);
 }
 

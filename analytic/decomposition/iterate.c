@@ -9,6 +9,7 @@
 #define NEAR 1e-3           /* closer than this, forecasts no longer help */
 #define SLOW_PROGRESS 0.6   /* a round that leaves more of the disagreement than this is slow */
 #define LEAST_STEP 0.1
+#define MOST_HEADROOM 500
 
 /* A haste's weight among the gauges, which are otherwise shares of time. */
 #define HASTE_GAUGE 0.25
@@ -169,6 +170,14 @@ static bq_status report(const iteration *run, unsigned most_rounds, bq_diag *dia
     return bq_progress_report(run->progress, "decomposition", done, diag);
 }
 
+/* The first rounds may overshoot, so they do not count. */
+static bool gives_up(const iteration *run) {
+    run->agreement->outgrown = run->agreement->rounds >= 3 &&
+                               run->model->headroom < MOST_HEADROOM &&
+                               bq_decomposed_is_outgrown(run->model);
+    return run->agreement->outgrown;
+}
+
 static bq_status sweep_to_agreement(iteration *run, bq_diag *diag) {
     bq_decomposed *model = run->model;
     run->residual = BQ_ARENA_NEW(&model->arena, double, gauge_count(model));
@@ -177,6 +186,9 @@ static bq_status sweep_to_agreement(iteration *run, bq_diag *diag) {
     BQ_TRY(bq_mixer_make(&run->mixer, model->state_size, gauge_count(model), &model->arena, diag));
     double disagreement = go_round(run);
     while (take_stock(run, disagreement)) {
+        if (gives_up(run)) {
+            return BQ_OK;
+        }
         BQ_TRY(report(run, run->is_long ? MOST_LONG_ROUNDS : MOST_ROUNDS, diag));
         choose_next_state(run, disagreement);
         disagreement = go_round(run);
@@ -199,6 +211,9 @@ static bq_status rehearse_to_agreement(iteration *run, bq_diag *diag) {
     double change = INFINITY;
     do {
         BQ_TRY(report(run, MOST_REHEARSALS, diag));
+        if (gives_up(run)) {
+            return BQ_OK;
+        }
         bq_forecast_rehearse(&run->forecast, model);
         const double next = bq_forecast_apply(&run->forecast, model, tree);
         agreement->rate_doubt = fmax(change, fabs(next / speed - 1));

@@ -9,6 +9,7 @@ typedef struct {
     unsigned rounds;    /* each is a sweep up the network and one down */
     double rate_doubt;  /* how far, relatively, the rates are from settled; may be INFINITY */
     double share_doubt; /* the same for any node's shares of idle and blocked time */
+    bool outgrown;      /* it gave up early: the model needs more headroom */
     double *rates;      /* of each station, in flow balance; they belong to the model */
 } bq_agreement;
 

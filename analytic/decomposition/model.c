@@ -44,7 +44,8 @@ static void fit_service(bq_station *station, const bq_shape *shape) {
 }
 
 /* `slowest` comes as that of the receivers, and leaves with the station's own. */
-static void set_service(bq_station *station, double cycle, shape_cache *cache, double *slowest) {
+static void set_service(bq_station *station, double cycle, double headroom, shape_cache *cache,
+                        double *slowest) {
     const bq_node *node = station->node;
     const double period = bq_node_period(node);
     const bq_law instant = bq_law_make(BQ_LAW_EXPONENTIAL, 1);
@@ -58,12 +59,13 @@ static void set_service(bq_station *station, double cycle, shape_cache *cache, d
     }
     *slowest = fmax(*slowest, node->law.mean * shape->tail);
     station->service_mean = own;
-    bq_basis_make(&station->service_basis, (bq_scales){own, cycle, fmax(*slowest, 2 * cycle)});
+    bq_basis_make(&station->service_basis,
+                  (bq_scales){own, cycle, fmax(*slowest, headroom * cycle)});
     fit_service(station, shape);
 }
 
 /* Any node's tail can reach any other's arrivals, by stalling a sender that they share. */
-static void set_arrivals(bq_station *station, double cycle, double slowest) {
+static void set_arrivals(bq_station *station, double cycle, double headroom, double slowest) {
     double fastest_rate = 0;
     uint64_t depth = 0;
     for (uint32_t e = 0; e < station->in_count; e++) {
@@ -75,7 +77,7 @@ static void set_arrivals(bq_station *station, double cycle, double slowest) {
     station->depth = bq_node_blocks(station->node) ? (uint32_t)fmin((double)depth, INT32_MAX) : 0;
     if (station->in_count > 0) {
         bq_basis_make(&station->arrival_basis,
-                      (bq_scales){1 / fastest_rate, cycle, fmax(slowest, 2 * cycle)});
+                      (bq_scales){1 / fastest_rate, cycle, fmax(slowest, headroom * cycle)});
     }
 }
 
@@ -107,7 +109,8 @@ static void set_laws(bq_decomposed *model, const bq_flow *flow, shape_cache *cac
     double slowest_of_all = 0;
     for (uint32_t k = model->station_count; k-- > 0;) {
         bq_station *station = &model->stations[k];
-        set_service(station, 1 / flow->nodes[station->index].rate, cache, &slowest[k]);
+        set_service(station, 1 / flow->nodes[station->index].rate, model->headroom, cache,
+                    &slowest[k]);
         slowest_of_all = fmax(slowest_of_all, slowest[k]);
         for (uint32_t e = 0; e < station->in_count && bq_node_blocks(station->node); e++) {
             double *theirs = &slowest[station->in[e].from - model->stations];
@@ -117,7 +120,7 @@ static void set_laws(bq_decomposed *model, const bq_flow *flow, shape_cache *cac
     for (uint32_t k = 0; k < model->station_count; k++) {
         bq_station *station = &model->stations[k];
         const bq_node_flow *own = &flow->nodes[station->index];
-        set_arrivals(station, 1 / (own->rate + own->excess), slowest_of_all);
+        set_arrivals(station, 1 / (own->rate + own->excess), model->headroom, slowest_of_all);
         set_origin(station);
     }
     for (uint32_t e = 0; e < model->link_count; e++) {
@@ -171,9 +174,9 @@ static void wire(bq_decomposed *model, const bq_network *network, const bq_flow 
     }
 }
 
-bq_status bq_decomposed_make(const bq_network *network, const bq_flow *flow, bq_decomposed *model,
-                             bq_diag *diag) {
-    *model = (bq_decomposed){.station_count = network->node_count};
+bq_status bq_decomposed_make(const bq_network *network, const bq_flow *flow, double headroom,
+                             bq_decomposed *model, bq_diag *diag) {
+    *model = (bq_decomposed){.station_count = network->node_count, .headroom = headroom};
     bq_arena *arena = &model->arena;
     uint32_t *places = BQ_ARENA_NEW(arena, uint32_t, network->node_count);
     if (places == NULL) {
@@ -198,6 +201,20 @@ bq_status bq_decomposed_make(const bq_network *network, const bq_flow *flow, bq_
     set_laws(model, flow, cache, slowest);
     /* Without a merge, no two paths lead to one cause. */
     return most_senders > 1 ? bq_causes_choose(model, flow, diag) : BQ_OK;
+}
+
+bool bq_decomposed_is_outgrown(const bq_decomposed *model) {
+    for (uint32_t k = 0; k < model->station_count; k++) {
+        const bq_station *station = &model->stations[k];
+        const bq_basis *arrival = &station->arrival_basis;
+        const bq_basis *service = &station->service_basis;
+        if (bq_station_stall(station) > service->time.at[service->order - 1] ||
+            (station->in_count > 0 &&
+             bq_station_idle(station) > arrival->time.at[arrival->order - 1])) {
+            return true;
+        }
+    }
+    return false;
 }
 
 void bq_decomposed_free(bq_decomposed *model) {

@@ -86,6 +86,7 @@ typedef struct {
     uint32_t station_count;
     bq_link *links; /* by receiver */
     uint32_t link_count;
+    double headroom;
     double *state; /* every station's, then every link's */
     size_t state_size;
     bq_sender *senders; /* room for any station's */
@@ -93,9 +94,13 @@ typedef struct {
     bq_arena arena;
 } bq_decomposed;
 
-/* The state starts with no idle time and no stalls. */
-bq_status bq_decomposed_make(const bq_network *network, const bq_flow *flow, bq_decomposed *model,
-                             bq_diag *diag);
+/* The bases reach `headroom` times each node's least cycle. The state starts with no idle time and
+ * no stalls. */
+bq_status bq_decomposed_make(const bq_network *network, const bq_flow *flow, double headroom,
+                             bq_decomposed *model, bq_diag *diag);
+
+/* Whether some station's jobs come further apart than its bases reach. */
+bool bq_decomposed_is_outgrown(const bq_decomposed *model);
 
 void bq_decomposed_free(bq_decomposed *model);
 
