@@ -106,7 +106,8 @@ void bq_basis_tame(const bq_basis *basis, bq_row *weights) {
     const double mean = bq_basis_mean(basis, weights);
     double spread = spread_at(basis, weights, mean, 0);
     for (unsigned i = order; i-- > 0 && basis->time.at[i] > 2 * mean;) {
-        spread = fmin(spread, spread_at(basis, weights, mean, basis->rate.at[i]));
+        const double fade = fmin(1, basis->time.at[i] / (2 * mean) - 1); /* so as not to jump */
+        spread = fmin(spread, fade * spread_at(basis, weights, mean, basis->rate.at[i]));
     }
     double kept = spread < 0 ? 1 / (1 - spread) : 1;
     bq_row products = {0};

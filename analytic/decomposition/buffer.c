@@ -10,7 +10,7 @@ static unsigned lay_tiers(const bq_buffer *buffer, bq_orders orders, bq_buffer_w
     bq_slab *next = work->slabs + 1;
     bq_slab_level(full_speed, &buffer->arrival, &buffer->service, 1);
     unsigned count = 0;
-    uint32_t capacity = buffer->capacity;
+    const uint32_t capacity = buffer->capacity;
     for (uint32_t level = 1; level <= capacity; count++) {
         struct bq_tier *tier = &work->tiers[count];
         const uint32_t below_top = capacity - level;
@@ -23,11 +23,6 @@ static unsigned lay_tiers(const bq_buffer *buffer, bq_orders orders, bq_buffer_w
             tier->speed = (level + (levels - 1) / 2.0) / servers;
             bq_slab_level(next, &buffer->arrival, &buffer->service, tier->speed);
             bq_slab_repeat(next, levels, orders);
-            tier->slab = next++;
-        } else if (capacity == BQ_UNBOUNDED) {
-            *next = *full_speed;
-            bq_slab_extend(next, orders);
-            capacity = level + next->levels;
             tier->slab = next++;
         } else if (below_top > BQ_SINGLE_LEVELS) {
             *next = *full_speed;

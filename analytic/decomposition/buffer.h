@@ -3,7 +3,6 @@
 #define BQ_ANALYTIC_DECOMPOSITION_BUFFER_H
 
 #include "analytic/decomposition/slab.h"
-#include "common/network.h"
 
 enum {
     BQ_SPEED_STEPS = 64,   /* with more servers, neighbouring levels share a speed */
@@ -15,7 +14,7 @@ typedef struct {
     bq_stream arrival; /* it pauses when the buffer overflows */
     bq_stream service; /* of all the servers together; it pauses when the buffer is empty */
     uint32_t servers;
-    uint32_t capacity; /* BQ_UNBOUNDED, with `loses`: enough to lose nothing, if it is stable */
+    uint32_t capacity; /* at most 2^31 */
     bool loses;        /* an arrival that finds it full is lost, and the stream goes on */
 } bq_buffer;
 

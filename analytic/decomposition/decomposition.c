@@ -98,9 +98,8 @@ static bq_status check_agreement(const bq_agreement *agreement, bq_diag *diag) {
                 "%.2g %%. Several nodes may be almost equally slow; check by simulation",
                 agreement->rounds, 100 * agreement->rate_doubt);
     } else if (!(agreement->share_doubt <= ROUGH)) {
-        bq_note(diag,
-                "decomposition converged for the rates, but not for how full each buffer of this "
-                "long network is; check jobs, blocked shares and times by simulation");
+        bq_note(diag, "decomposition converged for the rates, but not for how full each buffer "
+                      "is; check jobs, blocked shares and times by simulation");
     }
     return BQ_OK;
 }

@@ -6,6 +6,7 @@
 
 #define TOLERANCE 1e-8      /* searches take differences of the answers */
 #define LONG_TOLERANCE 1e-4 /* for a long network */
+#define CLOSE 1e-5          /* closer than this, it stops as soon as progress does */
 #define NEAR 1e-3           /* closer than this, forecasts no longer help */
 #define SLOW_PROGRESS 0.6   /* a round that leaves more of the disagreement than this is slow */
 #define LEAST_STEP 0.1
@@ -125,8 +126,12 @@ static bool take_stock(iteration *run, double disagreement) {
     if (run->is_long) {
         return disagreement > LONG_TOLERANCE && run->agreement->rounds < MOST_LONG_ROUNDS;
     }
-    return disagreement > TOLERANCE && run->agreement->rounds < MOST_ROUNDS &&
-           (run->step > LEAST_STEP || run->waited <= (run->least < NEAR ? 1 : 8) * PATIENCE);
+    if (disagreement < TOLERANCE || (run->least < CLOSE && run->waited > PATIENCE / 3)) {
+        return false;
+    }
+    const unsigned patience = run->least < NEAR ? PATIENCE : 8 * PATIENCE;
+    return run->agreement->rounds < MOST_ROUNDS &&
+           (run->step > LEAST_STEP || run->waited <= patience);
 }
 
 static void shorten_steps(iteration *run) {
@@ -200,17 +205,22 @@ static bq_status sweep_to_agreement(iteration *run, bq_diag *diag) {
     return BQ_OK;
 }
 
+static bool is_tree(const bq_decomposed *model) {
+    return model->link_count < model->station_count;
+}
+
 /* Where paths meet, the forecast is only rough about the full buffers before the bottleneck, and
  * would learn wrong lessons there. They barely matter to the throughput, so they are filled last.
  */
 static bq_status rehearse_to_agreement(iteration *run, bq_diag *diag) {
     bq_decomposed *model = run->model;
     bq_agreement *agreement = run->agreement;
-    const bool tree = model->link_count < model->station_count;
+    const bool tree = is_tree(model);
     double speed = bq_forecast_apply(&run->forecast, model, tree);
     double change = INFINITY;
+    const unsigned last_round = agreement->rounds + MOST_REHEARSALS;
     do {
-        BQ_TRY(report(run, MOST_REHEARSALS, diag));
+        BQ_TRY(report(run, last_round, diag));
         if (gives_up(run)) {
             return BQ_OK;
         }
@@ -219,7 +229,7 @@ static bq_status rehearse_to_agreement(iteration *run, bq_diag *diag) {
         agreement->rate_doubt = fmax(change, fabs(next / speed - 1));
         change = fabs(next / speed - 1);
         speed = next;
-    } while (++agreement->rounds < MOST_REHEARSALS && agreement->rate_doubt > LONG_TOLERANCE);
+    } while (++agreement->rounds < last_round && agreement->rate_doubt > LONG_TOLERANCE);
     bq_forecast_apply(&run->forecast, model, true);
     agreement->share_doubt = bq_forecast_rehearse(&run->forecast, model);
     if (isinf(pass_rates_down(model, agreement->rates))) {
@@ -269,5 +279,11 @@ bq_status bq_iterate(bq_decomposed *model, const bq_flow *flow, const bq_progres
         bq_forecast_rehearse(&run.forecast, model);
         bq_forecast_apply(&run.forecast, model, true);
     }
-    return sweep_to_agreement(&run, diag);
+    BQ_TRY(sweep_to_agreement(&run, diag));
+    /* Sweeps can wander among equal bottlenecks, where the throughput is plain enough. */
+    const bool wandered = run.least > NEAR && isfinite(run.least) && !agreement->outgrown;
+    if (wandered && run.forecast.stations != NULL && is_tree(model)) {
+        return rehearse_to_agreement(&run, diag);
+    }
+    return BQ_OK;
 }

@@ -135,9 +135,10 @@ static inline double bq_given(double chance) {
     return chance > 0 ? chance / (chance * chance + 0.01 * 0.01) : 0;
 }
 
-/* The factor, at most 1, that brings a value within +- limit. */
-static inline double bq_within(double value, double limit) {
-    return fabs(value) > limit && value != 0 ? fmax(0, limit / fabs(value)) : 1;
+/* The factor, below 1, that brings a mean within +- limit. It also fades where the limit is a
+ * thousandth of the `cycle`: the shape of so short a time is mostly the error of the fits. */
+static inline double bq_within(double mean, double limit, double cycle) {
+    return limit > 0 ? limit / (fmax(limit, fabs(mean)) + 0.001 * cycle) : 0;
 }
 
 #endif

@@ -40,7 +40,7 @@ static void gather_times(const bq_link *link, sender_times *times) {
             from->state->idle.at[x] * ended / (1 - fmin(stalls, MOST_STALLS) * fmin(ended, 1));
     }
     const double scale = idle_kept * bq_within((1 - stalls) * bq_basis_mean(basis, &difference),
-                                               bq_station_idle(from));
+                                               bq_station_idle(from), bq_station_cycle(from));
     times->idle = from->state->idle;
     bq_row_scale(&times->idle, idle_kept, basis->order);
     times->idle_released = times->idle;

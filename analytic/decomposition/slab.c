@@ -102,36 +102,47 @@ static void join(bq_passage *joined, const bq_passage *first, const bq_passage *
     tidy(joined, order, other);
 }
 
+static void lift(bq_slab *slab, uint32_t height, bq_orders orders) {
+    bq_row_add(&slab->up.reward[BQ_SLAB_AREA], height, &slab->up.reward[BQ_SLAB_TIME], orders.up);
+    bq_row_add(&slab->down.reward[BQ_SLAB_AREA], height, &slab->down.reward[BQ_SLAB_TIME],
+               orders.down);
+}
+
 static void stack(bq_slab *slab, const bq_slab *top, bq_orders orders) {
     const bq_slab low = *slab;
     bq_slab high = *top;
-    bq_row_add(&high.up.reward[BQ_SLAB_AREA], low.levels, &high.up.reward[BQ_SLAB_TIME], orders.up);
-    bq_row_add(&high.down.reward[BQ_SLAB_AREA], low.levels, &high.down.reward[BQ_SLAB_TIME],
-               orders.down);
+    lift(&high, low.levels, orders);
     join(&slab->up, &low.up, &high.up, &low.down, orders.up, orders.down);
     join(&slab->down, &high.down, &low.down, &high.up, orders.down, orders.up);
     slab->levels = low.levels + high.levels;
 }
 
+static bool is_never_crossed(const bq_passage *passage, unsigned order) {
+    double crossing = 0;
+    for (unsigned i = 0; i < order; i++) {
+        crossing += fabs(bq_row_sum(&passage->through.row[i], order));
+    }
+    return crossing < NEGLIGIBLE_CROSSING;
+}
+
+/* Once nothing crosses against the drift, more levels change nothing but the height of a full
+ * buffer. */
 void bq_slab_repeat(bq_slab *slab, uint32_t levels, bq_orders orders) {
     const bq_slab level = *slab;
     for (int bit = 30 - __builtin_clz(levels); bit >= 0; bit--) {
+        if (is_never_crossed(&slab->down, orders.down)) {
+            lift(slab, levels - slab->levels, orders);
+            break;
+        }
+        if (is_never_crossed(&slab->up, orders.up)) {
+            break;
+        }
         stack(slab, slab, orders);
         if ((levels >> bit & 1) != 0) {
             stack(slab, &level, orders);
         }
     }
-}
-
-void bq_slab_extend(bq_slab *slab, bq_orders orders) {
-    double crossing = 1;
-    while (crossing > NEGLIGIBLE_CROSSING && slab->levels < UINT32_C(1) << 28) {
-        stack(slab, slab, orders);
-        crossing = 0;
-        for (unsigned y = 0; y < orders.up; y++) {
-            crossing += fabs(bq_row_sum(&slab->up.through.row[y], orders.up));
-        }
-    }
+    slab->levels = levels;
 }
 
 void bq_slab_cover(const bq_slab *slab, const bq_matrix *above, bq_orders orders, bq_matrix *rounds,

@@ -62,9 +62,6 @@ void bq_slab_close(bq_slab *level, bq_orders orders);
 /* Turns one level into `levels` of them, in logarithmic time. */
 void bq_slab_repeat(bq_slab *slab, uint32_t levels, bq_orders orders);
 
-/* Doubles the slab until next to nothing climbs through it, or it has 2^28 levels. */
-void bq_slab_extend(bq_slab *slab, bq_orders orders);
-
 /* Puts the slab under levels that send every move up back down by `above`. Then `rounds` counts the
  * moves up into those for each first one, and `both` is to the whole what `above` was to them. */
 void bq_slab_cover(const bq_slab *slab, const bq_matrix *above, bq_orders orders, bq_matrix *rounds,

@@ -2,8 +2,6 @@
 
 #include "analytic/decomposition/offers.h"
 
-#include <float.h>
-
 #define NEARLY_CERTAIN (1 - 1e-9)
 
 double bq_door_wait(const bq_link *link, const bq_door *door) {
@@ -101,7 +99,8 @@ static void add_background(bq_link *link, const bq_door *door, double share, dou
 void bq_stalls_set(bq_link *link, const bq_door *door) {
     const bq_station *from = link->from;
     bq_link_state *state = link->state;
-    const double mean = fmax(bq_door_wait(link, door) / from->node->servers, DBL_MIN);
+    const double mean =
+        fmax(bq_door_wait(link, door) / from->node->servers, 1e-30 * from->service_mean);
     const double blocked = bq_row_sum(&door->blocking, BQ_MOST_PHASES);
     state->stall = state->relief = state->outlast = (bq_row){0};
     state->chance = 0;
@@ -113,10 +112,11 @@ void bq_stalls_set(bq_link *link, const bq_door *door) {
         from->node->servers > 1 ? (blocked + queued) / from->node->servers : blocked;
     state->chance = bq_clamp(stops, 0, NEARLY_CERTAIN);
     const double explained = overrun(link, door);
-    const double scale = bq_within(explained, mean);
+    const double scale =
+        bq_within(explained, mean, bq_basis_mean(&link->to->service_basis, door->service));
     bq_row_scale(&state->stall, scale, BQ_MOST_PHASES);
     bq_row_scale(&state->relief, scale, BQ_MOST_PHASES);
-    add_background(link, door, 1 - scale * explained / mean, mean);
+    add_background(link, door, 1 - explained * (scale / mean), mean);
     for (unsigned x = 0; x < from->arrival_basis.order; x++) {
         const double s = from->arrival_basis.rate.at[x];
         state->outlast.at[x] = stops - s * stall_transform(link, door, s);

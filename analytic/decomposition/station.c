@@ -4,6 +4,9 @@
 #include "analytic/decomposition/offers.h"
 #include "analytic/decomposition/stalls.h"
 
+/* An unbounded queue has this many places, and loses what it cannot hold. */
+#define ENDLESS (UINT32_C(1) << 31)
+
 #define RAREST 1e-30
 #define MOST_FROZEN 0.999
 #define MOST_LOG_HASTE 8.0
@@ -113,7 +116,7 @@ void bq_station_solve(bq_decomposed *model, bq_station *station) {
     bq_buffer buffer = {
         .service = service_of(station, &overlap),
         .servers = node->servers,
-        .capacity = node->capacity,
+        .capacity = node->capacity < ENDLESS ? node->capacity : ENDLESS,
         .loses = station->depth == 0,
     };
     bq_offers_merge(station, &buffer.arrival, model->senders);
