@@ -76,9 +76,11 @@ static void tell_cost_of_buffers(const bq_study *study, bq_text *page) {
 
 static uint32_t count_ties(const bq_study *study) {
     uint32_t ties = 0;
-    if (study->scenario.kind == BQ_SCENARIO_MAPPING && study->splits != NULL) {
-        for (uint32_t p = 0; p < study->scenario.mapping.processor_count; p++) {
-            ties += study->splits[p].serving >= study->splits[study->bottleneck].serving - 1e-9;
+    if (!study->flow.acyclic && study->splits != NULL) {
+        /* A mapping's loads differ exactly as its means do; those on a cycle are simulated. */
+        const double slack = study->scenario.kind == BQ_SCENARIO_MAPPING ? 1e-9 : 0.005;
+        for (uint32_t i = 0; i < bq_study_unit_count(study); i++) {
+            ties += study->splits[i].serving >= study->splits[study->bottleneck].serving - slack;
         }
         return ties - 1;
     }
