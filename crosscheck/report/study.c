@@ -69,10 +69,13 @@ static bq_status run_base(const bq_scenario *scenario, const bq_grid *grid, bool
 }
 
 /* A sweep that the user did not ask for may fail without failing the report. */
-static bq_status run_sweep(const bq_scenario *scenario, const bq_request *request, bool asked,
-                           bq_study_run *run, bq_diag *diag) {
+static bq_status run_sweep(const bq_scenario *scenario, const bq_study *study,
+                           const bq_request *request, bool asked, bq_study_run *run,
+                           bq_diag *diag) {
     run->asked = asked;
-    const bq_status status = bq_run_sweep(scenario, request, &run->outcome, &run->diag);
+    bq_request own = *request;
+    own.sim.system_only = request->metrics == study->metric;
+    const bq_status status = bq_run_sweep(scenario, &own, &run->outcome, &run->diag);
     if (status == BQ_OK) {
         return BQ_OK;
     }
@@ -158,7 +161,7 @@ static bq_status sweep_sizes(const bq_scenario *scenario, unsigned varying, bq_s
     run->title = choose_sizes(study, varying, &request.overrides, &list);
     bq_status status = list.failed || study->arena.failed ? BQ_OUT_OF_MEMORY(diag) : BQ_OK;
     if (status == BQ_OK && run->title != NULL) {
-        status = run_sweep(scenario, &request, false, run, diag);
+        status = run_sweep(scenario, study, &request, false, run, diag);
     }
     bq_text_free(&list);
     return status;
@@ -188,21 +191,21 @@ static bq_status run_sweeps(const bq_scenario *scenario, unsigned varying, bq_st
                                               : (varying & 1U << BQ_AXIS_BATCH) != 0
                                                   ? "Error against batch size"
                                                   : "Your sweep";
-        BQ_TRY(run_sweep(scenario, &request, true, &study->sweeps[BQ_SWEEP_ASKED], diag));
+        BQ_TRY(run_sweep(scenario, study, &request, true, &study->sweeps[BQ_SWEEP_ASKED], diag));
     }
     BQ_TRY(sweep_sizes(scenario, varying, study, diag));
     bq_request request = request_for(study, study->overrides);
     request.overrides.law = (varying & law) != 0 ? given->overrides.law : DEFAULT_LAWS;
     study->sweeps[BQ_SWEEP_LAWS].title = "Comparison of laws";
-    BQ_TRY(
-        run_sweep(scenario, &request, (varying & law) != 0, &study->sweeps[BQ_SWEEP_LAWS], diag));
+    BQ_TRY(run_sweep(scenario, study, &request, (varying & law) != 0, &study->sweeps[BQ_SWEEP_LAWS],
+                     diag));
     if (varying != 0 || !buffers_hide_laws(study)) {
         return BQ_OK;
     }
     request.overrides.buffer = "2";
     request.overrides.capacity = NULL;
     study->sweeps[BQ_SWEEP_TIGHT_LAWS].title = "Comparison of laws with small buffers";
-    return run_sweep(scenario, &request, false, &study->sweeps[BQ_SWEEP_TIGHT_LAWS], diag);
+    return run_sweep(scenario, study, &request, false, &study->sweeps[BQ_SWEEP_TIGHT_LAWS], diag);
 }
 
 static void free_run(bq_study_run *run) {

@@ -17,6 +17,7 @@ bq_status bq_measure(const bq_scenario *scenario, const bq_request *request, dou
     bq_sim_options options = {0};
     BQ_TRY(bq_request_sim_options(&own, scenario, &options, diag));
     options.precision *= coarseness;
+    options.system_only = true;
     bq_estimates estimates = {0};
     const bq_status status = bq_simulate(scenario, &options, &estimates, diag);
     if (status == BQ_OK) {
