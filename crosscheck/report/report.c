@@ -93,7 +93,8 @@ static bq_status add_sweep(bq_study *study, bq_sweep_role role, bq_text *page, b
     BQ_TRY(add_plot(run, BQ_PLOT_ERRORS, page, diag));
     BQ_TRY(add_plot(run, BQ_PLOT_VALUES, page, diag));
     bq_text_add(page, "</div><details><summary>The table</summary>\n");
-    bq_page_table(&run->outcome.table, BQ_ROWS_ALL, page);
+    const bool own_metrics = role == BQ_SWEEP_ASKED && study->request->metrics != NULL;
+    bq_page_table(&run->outcome.table, own_metrics ? BQ_ROWS_ALL : BQ_ROWS_OF_SYSTEM, page);
     bq_text_add(page, "</details>\n");
     bq_page_notes(&run->diag, page);
     bq_text_add(page, "</section>\n");

@@ -172,7 +172,9 @@ static bool buffers_hide_laws(const bq_study *study) {
     bool hidden = study->flow.acyclic && study->scenario.batch == 0 &&
                   study->scenario.network.node_count > 1 && bq_table_row_count(laws) > 0;
     for (size_t r = 0; hidden && r < bq_table_row_count(laws); r++) {
-        hidden = bq_result_at(laws, r).simulated > 0.99 * study->flow.throughput;
+        const bq_result row = bq_result_at(laws, r);
+        hidden = !bq_result_is(&row, "*", study->metric) ||
+                 row.simulated > 0.99 * study->flow.throughput;
     }
     return hidden;
 }

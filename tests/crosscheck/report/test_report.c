@@ -71,6 +71,13 @@ START_TEST(a_file_that_is_unstable_alone_takes_the_first_buffer_listed) {
                 (const char *[]){"<code>--buffer 2</code>", "throughput is <b>0.4", NULL});
 }
 
+START_TEST(laws_that_large_buffers_hide_are_compared_at_small_ones) {
+    bq_request request = quick_request((bq_overrides){0});
+    request.methods = "bottleneck";
+    expect_page("node,mean,buffer,to\na,1,,b\na,,,exit\nb,0.5,200,\n", &request,
+                (const char *[]){"would add less than 1", "laws with small buffers", NULL});
+}
+
 START_TEST(a_closed_network_is_swept_over_its_population) {
     const bq_request request = quick_request((bq_overrides){0});
     expect_page("node,mean,buffer,jobs,to\n\"a,(b=\",1,3,2,c\nc,2,0,,\"a,(b=\"\n", &request,
@@ -157,6 +164,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, the_finding_follows_theory);
     tcase_add_test(tests, no_method_is_trusted_beyond_the_tolerance);
     tcase_add_test(tests, a_file_that_is_unstable_alone_takes_the_first_buffer_listed);
+    tcase_add_test(tests, laws_that_large_buffers_hide_are_compared_at_small_ones);
     tcase_add_test(tests, a_closed_network_is_swept_over_its_population);
     tcase_add_test(tests, a_batch_gets_a_histogram_unless_it_is_constant);
     tcase_add_test(tests, a_mapping_gets_its_bounds_and_critical_cycle);
