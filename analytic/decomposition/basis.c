@@ -10,7 +10,7 @@ enum {
 #define LEAST_WIDENING 1.15
 
 /* The point next to 0 is this close to it, so that matching both matches the variance. */
-#define VARIANCE_POINT 0.05
+#define VARIANCE_POINT 0.01
 
 static void add_phase(bq_basis *basis, double time) {
     basis->time.at[basis->order] = time;

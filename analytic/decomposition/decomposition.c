@@ -1,5 +1,6 @@
 #include "analytic/decomposition/decomposition.h"
 
+#include "analytic/decomposition/cautions.h"
 #include "analytic/decomposition/iterate.h"
 #include "analytic/markov/node_means.h"
 #include "common/input/words.h"
@@ -12,9 +13,6 @@
  * delay holds as many blocked jobs as it was given room for. */
 #define ENDLESS_QUEUE 1e7
 #define OVERFLOWING 1e-7
-
-/* Below this squared cv the exponentials blur a law too much for a buffer of no places. */
-#define NEARLY_CONSTANT 0.1
 
 enum {
     MOST_SERVERS = 1000000
@@ -102,30 +100,6 @@ static bq_status check_agreement(const bq_agreement *agreement, bq_diag *diag) {
                       "is; check jobs, blocked shares and times by simulation");
     }
     return BQ_OK;
-}
-
-static bool is_nearly_constant(const bq_station *station) {
-    const double mean = station->node->law.mean;
-    return station->deviation * station->deviation < NEARLY_CONSTANT * mean * mean;
-}
-
-/* Only where both nodes are busy enough to hold each other up. */
-static void note_blur(const bq_decomposed *model, const bq_flow *flow, bq_diag *diag) {
-    for (uint32_t e = 0; e < model->link_count; e++) {
-        const bq_link *link = &model->links[e];
-        const bq_node *node = link->to->node;
-        const double rate = flow->nodes[link->to->index].rate;
-        if (link->to->depth == 1 && link->probability == 1 && node->capacity == 1 &&
-            is_nearly_constant(link->from) && is_nearly_constant(link->to) &&
-            rate * fmin(link->from->service_mean, link->to->service_mean) > 0.8) {
-            bq_note(diag,
-                    "decomposition: '%s' and '%s' have nearly constant service times and no buffer "
-                    "between them. The method blurs such times, and can overstate blocking by a "
-                    "tenth of the time or more; check by simulation",
-                    bq_brief(link->from->node->name).text, bq_brief(node->name).text);
-            return;
-        }
-    }
 }
 
 /* What is left of the disagreement must not carry any rate past its limit. Where the limit is
@@ -228,7 +202,7 @@ static bq_status solve_model(const bq_problem *problem, bq_flow *flow, bq_decomp
     }
     BQ_TRY(check_stability(model, diag));
     BQ_TRY(check_agreement(&agreement, diag));
-    note_blur(model, flow, diag);
+    bq_note_cautions(model, agreement.rates, diag);
     return predict(problem, model, flow, agreement.rates, predictions, diag);
 }
 

@@ -2,6 +2,7 @@ library_sources += files(
   'basis.c',
   'buffer.c',
   'causes.c',
+  'cautions.c',
   'decomposition.c',
   'forecast.c',
   'iterate.c',

@@ -1,0 +1,3 @@
+check_suites += {'decomposition': files('test_decomposition.c')}
+check_suites += {'decomposition_basis': files('test_basis.c')}
+script_tests += {'decomposition_random': files('random_networks.sh')}
