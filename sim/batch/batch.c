@@ -1,5 +1,7 @@
 /* The latency of a batch: how many independent batches to run, and what they say. */
+#include "common/input/words.h"
 #include "sim/batch/quantiles.h"
+#include "sim/batch/routes.h"
 #include "sim/batch/sampler.h"
 #include "sim/simulators.h"
 
@@ -23,6 +25,7 @@ typedef struct {
     bq_batch_sampler sampler;
     const bq_sim_options *options;
     bq_tails tails;
+    bq_routes routes; /* none on a chain */
     bq_moments moments;
     bq_quantiles quantiles;
     double *latencies; /* of one wave */
@@ -98,6 +101,7 @@ static void summarize(study *run) {
         if (!bq_shapes_are_deterministic(&run->sampler.shapes)) {
             allow_for_single_precision(&run->estimates[i]);
         }
+        run->estimates[i].low = run->estimates[i].low < 0 ? 0 : run->estimates[i].low;
     }
 }
 
@@ -151,6 +155,18 @@ static double longest_mean(const bq_scenario *scenario) {
     return longest;
 }
 
+/* A route that too few jobs have taken, and that could move a moment by a tenth of the precision.
+ */
+static const bq_route *unseen_route(const study *run) {
+    const double share = run->options->precision / 10;
+    const double deviation = bq_moments_deviation(&run->moments);
+    const bool for_variance = bq_metric_in(run->options->metrics, BQ_BATCH_VARIANCE);
+    const bq_route *route =
+        bq_rarest_route(&run->routes, share * bq_moments_mean(&run->moments),
+                        for_variance ? share * deviation * deviation : INFINITY);
+    return route != NULL && route->batches > run->moments.count ? route : NULL;
+}
+
 static bq_status run_to_precision(study *run, bq_diag *diag) {
     BQ_TRY(check_affordable(run, diag));
     if (run->sampler.chain.stages == NULL) {
@@ -167,7 +183,12 @@ static bq_status run_to_precision(study *run, bq_diag *diag) {
         summarize(run);
         const bq_estimate *worst = least_precise(run);
         if (worst == NULL) {
-            return BQ_OK;
+            const bq_route *route = unseen_route(run);
+            if (route == NULL || run->moments.count >= most) {
+                return BQ_OK;
+            }
+            batches = route->batches;
+            continue;
         }
         if (run->moments.count >= most) {
             bq_note_cap(worst, run->options, run->sampler.meter.events, diag);
@@ -238,6 +259,22 @@ static bool doubt_variance(const study *run, bq_diag *diag) {
     return true;
 }
 
+/* A quantile's interval holds whatever the law is, so only the moments are in doubt. */
+static void doubt_unseen_route(study *run, bq_diag *diag) {
+    const bq_route *route = unseen_route(run);
+    for (size_t i = 0; route != NULL && i < run->estimate_count; i++) {
+        bq_estimate *estimate = &run->estimates[i];
+        if (estimate->metric == BQ_BATCH_LATENCY || estimate->metric == BQ_BATCH_VARIANCE) {
+            estimate->doubtful = true;
+            bq_note(diag,
+                    "too few jobs took a rare route through '%s' for its effect to show, so "
+                    "intervals may be too narrow; it needs about %.2g batches (--replications)",
+                    bq_brief(run->sampler.scenario->network.nodes[route->node].name).text,
+                    route->batches);
+        }
+    }
+}
+
 static void add_doubts(study *run, bq_diag *diag) {
     const double jobs = (double)run->sampler.scenario->batch;
     for (size_t i = 0; i < run->estimate_count; i++) {
@@ -262,6 +299,9 @@ static bq_status carry_out(study *run, const bq_scenario *scenario, bq_diag *dia
     BQ_TRY(bq_batch_sampler_open(&run->sampler, scenario, options, diag));
     bq_arena *arena = &run->sampler.arena;
     run->tails = bq_tails_of(&run->sampler.shapes);
+    if (run->sampler.chain.stages == NULL) {
+        run->routes = bq_routes_of(scenario, arena);
+    }
     run->latencies = BQ_ARENA_NEW(arena, double, run->sampler.wave_size);
     bq_quantiles_open(&run->quantiles, options->metrics, arena);
     if (arena->failed) {
@@ -273,6 +313,7 @@ static bq_status carry_out(study *run, const bq_scenario *scenario, bq_diag *dia
     }
     BQ_TRY(budgeted ? run_budget(run, diag) : run_to_precision(run, diag));
     add_doubts(run, diag);
+    doubt_unseen_route(run, diag);
     return BQ_OK;
 }
 

@@ -118,6 +118,28 @@ START_TEST(other_networks_run_on_the_event_engine) {
     ASSERT_CLOSE(result.of[BQ_BATCH_LATENCY].value, cases[_i].latency, 1e-12);
 }
 
+/* One job in 2000 takes 201 and the others 1.5; or one in 2000 skips the only slow node. */
+START_TEST(a_rare_route_is_waited_for_or_owned_up_to) {
+    static const char *const texts[] = {
+        "node,mean,to,probability\ns,1,a,0.9995\ns,,b,0.0005\na,0.5,,\nb,200,,\n",
+        "node,mean,to,probability\ns,1,a,0.9995\ns,,exit,0.0005\na,9,,\n"};
+    static const double means[] = {1.5 + 0.0005 * 199.5, 10 - 0.0005 * 9};
+    bq_scenario scenario =
+        scenario_of(texts[_i], (bq_overrides){.batch = "1", .law = "deterministic"});
+    bq_sim_options options = options_for(&scenario);
+    options.metrics = options.precise = BQ_METRIC(BQ_BATCH_LATENCY);
+    options.precision = _i == 0 ? 0.02 : 0.001;
+    const outcome patient = simulated(&scenario, &options);
+    ASSERT_COVERS(&patient.of[BQ_BATCH_LATENCY], means[_i], 4.5);
+    ck_assert(!patient.of[BQ_BATCH_LATENCY].doubtful);
+    options.replications = 100;
+    const outcome hasty = simulated(&scenario, &options);
+    ck_assert(hasty.of[BQ_BATCH_LATENCY].doubtful);
+    ck_assert_double_ge(hasty.of[BQ_BATCH_LATENCY].low, 0);
+    ASSERT_SAYS(hasty, "rare route");
+    bq_scenario_free(&scenario);
+}
+
 START_TEST(a_deadlock_is_reported) {
     bq_scenario scenario =
         scenario_of("node,mean,capacity,to\na,0.1,,b\nb,1,1,c\nc,1,1,b\nc,,,exit\n",
@@ -283,6 +305,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, the_recursion_agrees_with_the_event_engine, 0, 6);
     tcase_add_loop_test(tests, a_deterministic_chain_is_exact, 0, 3);
     tcase_add_loop_test(tests, other_networks_run_on_the_event_engine, 0, 4);
+    tcase_add_loop_test(tests, a_rare_route_is_waited_for_or_owned_up_to, 0, 2);
     tcase_add_test(tests, a_deadlock_is_reported);
     tcase_add_test(tests, the_unit_of_time_does_not_matter);
     tcase_add_test(tests, each_of_many_shapes_keeps_its_own_law);
