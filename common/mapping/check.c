@@ -21,6 +21,41 @@ static void mark_receivers(const bq_mapping *mapping, uint32_t stage, bool *dela
     }
 }
 
+/* A table of every link is no mistake. A time on a link that is never used, beside none on those
+ * that are, most likely is. Returns that link, or NULL. */
+static const bq_operation *misplaced_link(const bq_mapping *mapping, uint32_t stage,
+                                          uint32_t sender) {
+    const uint32_t groups = bq_mapping_link_groups(mapping, stage);
+    const bq_operation *unused = NULL;
+    for (uint32_t r = 0; r < mapping->stages[stage + 1].processor_count; r++) {
+        const bq_operation *link = bq_mapping_link(mapping, stage, sender, r);
+        if (link->line != 0 && r % groups == sender % groups) {
+            return NULL;
+        }
+        unused = unused == NULL && link->line != 0 && link->law.mean > 0 ? link : unused;
+    }
+    return unused;
+}
+
+void bq_mapping_note_unused_link(const bq_mapping *mapping, const char *file, bq_diag *diag) {
+    for (uint32_t i = 0; i + 1 < mapping->stage_count; i++) {
+        const bq_stage *stage = &mapping->stages[i];
+        for (uint32_t sender = 0; sender < stage->processor_count; sender++) {
+            const bq_operation *link = misplaced_link(mapping, i, sender);
+            if (link != NULL) {
+                const uint32_t met =
+                    stage[1].first_processor + sender % bq_mapping_link_groups(mapping, i);
+                bq_note(diag,
+                        "%s:%u: no data set takes this link. Turns follow the file's order, so "
+                        "this processor sends to '%s', over a link that has no row and takes no "
+                        "time; reorder the processors, or give that link",
+                        file, link->line, bq_brief(mapping->processors[met].name).text);
+                return;
+            }
+        }
+    }
+}
+
 bq_status bq_mapping_check(const bq_mapping *mapping, const char *file, bq_diag *diag) {
     bool *delayed = calloc(mapping->processor_count, sizeof *delayed);
     if (delayed == NULL) {

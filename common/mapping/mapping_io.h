@@ -20,6 +20,9 @@ bq_status bq_mapping_derive(const bq_scenario *base, const bq_overrides *overrid
 /* Refuses a mapping that delivers some data sets in no time at all. */
 bq_status bq_mapping_check(const bq_mapping *mapping, const char *file, bq_diag *diag);
 
+/* Notes the first link whose time seems meant for another, since round robin never uses it. */
+void bq_mapping_note_unused_link(const bq_mapping *mapping, const char *file, bq_diag *diag);
+
 /* Appends a CSV file that reads back to the same mapping. The model is not part of a file. */
 void bq_mapping_write(const bq_mapping *mapping, bq_text *text);
 

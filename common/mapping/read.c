@@ -351,6 +351,7 @@ static bq_status read_all(reader *r) {
         BQ_TRY(read_row(r, row));
     }
     BQ_TRY(complete(r));
+    bq_mapping_note_unused_link(r->mapping, r->scenario->file, r->diag);
     return bq_mapping_check(r->mapping, r->scenario->file, r->diag);
 }
 

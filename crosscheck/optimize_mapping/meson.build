@@ -7,5 +7,6 @@ library_sources += files(
   'optimize.c',
   'platform_assign.c',
   'platform_read.c',
+  'platform_speeds.c',
   'search.c',
 )

@@ -249,6 +249,7 @@ static bq_status run(optimizer *o, bq_outcome *outcome, bq_diag *diag) {
         .progress = request->sim.progress,
     };
     BQ_TRY(choose(o, diag));
+    bq_platform_keep_places(&o->platform, &o->given, &o->best.teams);
     measurement before = {0};
     measurement after = {0};
     bq_platform_assign_fully(&o->platform, &o->best.teams, &o->search.mapping);

@@ -4,6 +4,8 @@
 
 #include "common/scenario.h"
 
+#include <math.h>
+
 enum {
     BQ_MAX_PLATFORM = 1024, /* processors */
 };
@@ -37,9 +39,21 @@ typedef struct {
     uint32_t used;
 } bq_teams;
 
+static inline bool bq_times_differ(double a, double b) {
+    return fabs(a - b) > 1e-9 * fmax(a, b);
+}
+
+/* Where a mapping has unequal means and no speeds, points it to a copy in `arena` that has work and
+ * speeds for the same means, and notes the guess. */
+bq_status bq_infer_speeds(bq_mapping *mapping, bq_arena *arena, bq_diag *diag);
+
 /* `cores` (0: all there are) limits the processors used, or adds to them if all are alike. */
 bq_status bq_platform_read(const bq_scenario *scenario, uint64_t cores, bq_arena *arena,
                            bq_platform *platform, bq_teams *given, bq_diag *diag);
+
+/* Exchanges interchangeable processors so that as many as possible stay in their `given` stage. */
+void bq_platform_keep_places(const bq_platform *platform, const bq_teams *given,
+                             bq_teams *assignment);
 
 /* Room for the mapping of any assignment. */
 bq_status bq_platform_make_room(const bq_platform *platform, bq_arena *arena, bq_mapping *mapping,

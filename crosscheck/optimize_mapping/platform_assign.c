@@ -80,6 +80,34 @@ void bq_platform_assign_fully(const bq_platform *platform, const bq_teams *assig
     }
 }
 
+/* Gives each open place the first free candidate of its kind. */
+static void fill_places(const bq_platform *platform, const uint16_t *candidates, uint32_t count,
+                        uint16_t *places, uint32_t place_count, bool *filled, bool *taken) {
+    for (uint32_t place = 0; place < place_count; place++) {
+        for (uint32_t i = 0; i < count && !filled[place]; i++) {
+            const uint16_t p = candidates[i];
+            if (!taken[p] && platform->kinds[p] == platform->kinds[places[place]]) {
+                places[place] = p;
+                filled[place] = taken[p] = true;
+            }
+        }
+    }
+}
+
+void bq_platform_keep_places(const bq_platform *platform, const bq_teams *given,
+                             bq_teams *assignment) {
+    bool filled[BQ_MAX_PLATFORM] = {0};
+    bool taken[BQ_MAX_PLATFORM] = {0};
+    for (uint32_t i = 0, old = 0, first = 0; i < platform->stage_count; i++) {
+        fill_places(platform, given->order + old, given->sizes[i], assignment->order + first,
+                    assignment->sizes[i], filled + first, taken);
+        old += given->sizes[i];
+        first += assignment->sizes[i];
+    }
+    fill_places(platform, given->order, platform->count, assignment->order, platform->count, filled,
+                taken);
+}
+
 /* Gives a `*` row to each sender whose links are all alike. */
 static void fold_links(bq_mapping *mapping, uint32_t index) {
     const bq_stage *stage = &mapping->stages[index];

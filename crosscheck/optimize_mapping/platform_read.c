@@ -17,15 +17,12 @@ typedef struct {
     bq_diag *diag;
 } survey;
 
-static bool differ(double a, double b) {
-    return fabs(a - b) > 1e-9 * fmax(a, b);
-}
-
 static bq_status refuse_means(const survey *s, const bq_operation *operation, const char *kind) {
     return BQ_FAIL(s->diag, BQ_BAD_INPUT,
-                   "%s:%u: optimize cannot tell from a mean how this %s would do elsewhere; give "
-                   "the columns work and speed in place of the means that differ",
-                   s->file, operation->line, kind);
+                   "%s:%u: optimize cannot tell from this mean how the %s would do elsewhere; "
+                   "give every %s row the columns work (the same throughout a stage) and speed "
+                   "(its own), so that work / speed is its mean",
+                   s->file, operation->line, kind, kind);
 }
 
 static bq_status refuse_work(const survey *s, const bq_operation *operation, double expected) {
@@ -46,10 +43,10 @@ static bq_status read_computations(survey *s, uint32_t index) {
     for (uint32_t turn = 0; turn < stage->processor_count; turn++) {
         const uint32_t p = stage->first_processor + turn;
         const bq_operation *own = &s->mapping->processors[p].computation;
-        if (s->has_speeds ? own->speed == 0 : differ(own->law.mean, out->work)) {
+        if (s->has_speeds ? own->speed == 0 : bq_times_differ(own->law.mean, out->work)) {
             return refuse_means(s, own, "processor");
         }
-        if (s->has_speeds && differ(own->work, out->work)) {
+        if (s->has_speeds && bq_times_differ(own->work, out->work)) {
             return refuse_work(s, own, out->work);
         }
         s->laws_differ |= !bq_law_same_shape(&own->law, &first->law);
@@ -61,13 +58,13 @@ static bq_status read_link(survey *s, bq_platform_stage *out, const bq_operation
                            double *bandwidth) {
     if (link->speed > 0 && out->uses_speeds) {
         *bandwidth = link->speed;
-        return differ(link->work, out->output) ? refuse_work(s, link, out->output) : BQ_OK;
+        return bq_times_differ(link->work, out->output) ? refuse_work(s, link, out->output) : BQ_OK;
     }
     if (out->uses_speeds && link->law.mean == 0) {
         *bandwidth = INFINITY;
         return BQ_OK;
     }
-    if (!out->uses_speeds && !differ(link->law.mean, out->output)) {
+    if (!out->uses_speeds && !bq_times_differ(link->law.mean, out->output)) {
         return BQ_OK;
     }
     if (link->line != 0) {
@@ -297,17 +294,19 @@ static bq_status read_stages(survey *s) {
 
 bq_status bq_platform_read(const bq_scenario *scenario, uint64_t cores, bq_arena *arena,
                            bq_platform *platform, bq_teams *given, bq_diag *diag) {
-    const bq_mapping *mapping = &scenario->mapping;
+    bq_mapping described = scenario->mapping;
+    const bq_mapping *mapping = &described;
     survey s = {.mapping = mapping,
                 .file = scenario->file,
                 .platform = platform,
                 .known = mapping->processor_count + mapping->spare_count,
                 .arena = arena,
                 .diag = diag};
+    BQ_TRY(allocate(&s, cores));
+    BQ_TRY(bq_infer_speeds(&described, arena, diag));
     for (uint32_t p = 0; p < s.known; p++) {
         s.has_speeds |= mapping->processors[p].computation.speed > 0;
     }
-    BQ_TRY(allocate(&s, cores));
     BQ_TRY(read_stages(&s));
     BQ_TRY(complete_bandwidths(&s));
     BQ_TRY(list_processors(&s));

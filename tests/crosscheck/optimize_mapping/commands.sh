@@ -78,3 +78,25 @@ rate=$(tail -n 1 out | cut -d, -f7)
 expect_status 0 "$BASQ" compare best.csv --method max-cycle --check
 expect_text out "max-cycle,$rate,"
 expect_status 2 "$BASQ" optimize best.csv --metrics all
+
+# Means alone are enough, and the file written reads back with the same rate and needs no guess.
+expect_status 0 "$BASQ" optimize "$four" --write-scenario guessed.csv
+expect_text err "rests on a guess"
+rate=$(tail -n 1 out | cut -d, -f7)
+expect_status 0 "$BASQ" optimize guessed.csv
+expect_text out ",throughput,$rate,$rate,"
+[[ ! -s err ]] || fail "notes on a file with speeds: $(cat err)"
+
+# Of alike processors, only as many move as must.
+printf '%s\n' stage,processor,mean A,a{1..4},2 B,b{1..2},4 >alike.csv
+expect_status 0 "$BASQ" optimize alike.csv
+expect_text out "A,4,2,a1 a2,"
+expect_text out "B,2,4,b1 b2 a3 a4,"
+
+# A named link that round robin never uses, where the one that it does use has no row.
+printf '%s\n' stage,processor,to,mean A,a1,,1 A,a1,b2,50 A,a2,,1 B,b1,,1 B,b2,,1 >unused.csv
+expect_status 0 "$BASQ" solve unused.csv
+expect_text err "unused.csv:3: no data set takes this link"
+echo A,a1,b1,50 >>unused.csv
+expect_status 0 "$BASQ" solve unused.csv
+! grep -q "no data set" err || fail "a note on a full table of links"

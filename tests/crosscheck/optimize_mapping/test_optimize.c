@@ -233,13 +233,32 @@ START_TEST(link_speeds_are_filled_in_by_precedence) {
     close_problem(&p);
 }
 
+/* Means of 1 and 3 are a work of 1.5 at speeds whose average is 1; likewise for the links. */
+START_TEST(unequal_means_give_the_ratios_of_the_speeds) {
+    problem p;
+    open_problem(&p, HEADER "A,a,,,1,,\nA,a,c,,2,,\nA,b,,,3,,\nA,b,*,,6,,\nB,c,,,5,,\n",
+                 BQ_MODEL_OVERLAP, false);
+    ASSERT_CLOSE(p.platform.stages[0].work, 1.5, 1e-15);
+    ASSERT_CLOSE(p.platform.stages[1].work, 5, 1e-15);
+    ASSERT_CLOSE(p.platform.stages[0].output, 3, 1e-15);
+    const double speeds[] = {1.5, 0.5, 1};
+    for (uint32_t i = 0; i < 3; i++) {
+        ASSERT_CLOSE(p.platform.speeds[i], speeds[i], 1e-15);
+        if (i < 2) {
+            ASSERT_CLOSE(*bq_bandwidth(&p.platform, i, 2), speeds[i], 1e-15);
+        }
+    }
+    ck_assert(has_note(&p.diag, "rests on a guess"));
+    close_problem(&p);
+}
+
 static const struct {
     const char *rows;
     uint64_t cores;
     bq_status status;
     const char *cause;
 } refusals[] = {
-    {"A,a,,,1,,\nA,b,,,2,,\n", 0, BQ_BAD_INPUT, ":3: optimize cannot tell"},
+    {"A,a,,,1,,\nA,b,,,0,,\nB,c,,,1,,\n", 0, BQ_BAD_INPUT, ":3: optimize cannot tell"},
     {"A,a,,,1,,\nB,b,,,,2,1\n", 0, BQ_BAD_INPUT, ":2: optimize cannot tell"},
     {"A,a,,,,1,1\nA,b,,,,2,1\n", 0, BQ_BAD_INPUT, ":3: the work is 2"},
     {"A,a,,,1,,\nA,a,b,,1,,\nB,b,,,1,,\nB,c,,,1,,\n", 0, BQ_BAD_INPUT, "only some links"},
@@ -274,6 +293,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, cores_adds_alike_processors_or_limits_them, 4, 6);
     tcase_add_loop_test(tests, cores_adds_alike_processors_or_limits_them, 8, 9);
     tcase_add_test(tests, other_laws_are_judged_by_simulation);
+    tcase_add_test(tests, unequal_means_give_the_ratios_of_the_speeds);
     tcase_add_test(tests, link_speeds_are_filled_in_by_precedence);
     tcase_add_loop_test(tests, unclear_problems_are_refused, 0,
                         sizeof refusals / sizeof refusals[0]);
