@@ -77,6 +77,19 @@ static void note_small_size(const bq_pipeline *pipeline, const bq_limit *limit, 
     }
 }
 
+static void note_tiny_size(const bq_pipeline *pipeline, const bq_limit *limit, bq_diag *diag) {
+    if (limit->raised) {
+        bq_note(diag, "this pipeline is too small for asymptotic: its mean fell below the "
+                      "deterministic time and was raised to it. Use random-matrix for exponential "
+                      "stages, or simulate");
+    } else if (limit->tracy_widom && limit->scale > 0 &&
+               fmin(pipeline->jobs, bq_pipeline_stage_count(pipeline)) < 10) {
+        bq_note(diag, "with under 10 stages or jobs, the mean by asymptotic can be off by a tenth, "
+                      "and speeding up a stage can pay even below the threshold. Use random-matrix "
+                      "for exponential stages, or simulate");
+    }
+}
+
 /* The conjecture matches deviations only, and a maximum over paths feels the whole tail. */
 static void note_other_laws(const bq_network *network, const bq_limit *limit, bq_diag *diag) {
     if (!limit->tracy_widom || limit->scale == 0) {
@@ -140,11 +153,7 @@ static bq_status solve(const bq_problem *problem, bq_predictions *predictions, b
     const bq_stage_group *slowest = &pipeline.groups[0];
     note_threshold(&limit, bq_brief(problem->scenario->network.nodes[slowest->node].name).text,
                    slowest->mean, diag);
-    if (limit.raised) {
-        bq_note(diag, "this pipeline is too small for asymptotic: its mean fell below the "
-                      "deterministic time and was raised to it. Use random-matrix for exponential "
-                      "stages, or simulate");
-    }
+    note_tiny_size(&pipeline, &limit, diag);
     if ((problem->metrics & ~BQ_METRIC(BQ_BATCH_LATENCY)) != 0) {
         note_steady_bottleneck(&pipeline, &limit, diag);
         note_small_size(&pipeline, &limit, diag);

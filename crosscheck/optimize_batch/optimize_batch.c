@@ -16,6 +16,8 @@ enum {
     MOST_NAMES = 8,
 };
 
+static const double MOST_MISS = 0.03; /* of a prediction that the speedups rest on */
+
 typedef struct {
     bq_race race;
     bq_trials trials;
@@ -25,11 +27,16 @@ typedef struct {
     bq_trial *untouched;
     bq_trial *at_budget[BQ_STRATEGY_COUNT];
     bq_strategy chosen;
+    bool by_simulation; /* every row is simulated, and the speedups come from that */
 } study;
+
+static bool names_a_method(const char *name) {
+    return name != NULL && strcmp(name, "all") != 0;
+}
 
 static bq_status choose_method(const bq_scenario *scenario, const char *name,
                                const bq_method **method, bq_diag *diag) {
-    if (name == NULL || strcmp(name, "all") == 0) {
+    if (!names_a_method(name)) {
         *method = bq_lpp_best_method(scenario);
         return BQ_OK;
     }
@@ -84,6 +91,26 @@ static bq_status compare_strategies(study *work, bq_diag *diag) {
     return bq_trials_run(trials, work->grants, 0, true, &work->untouched, diag);
 }
 
+static bool misses(const bq_trial *trial) {
+    return trial->predicted < trial->simulated.low * (1 - MOST_MISS) ||
+           trial->predicted > trial->simulated.high * (1 + MOST_MISS);
+}
+
+/* The limit is checked at both ends of the table. A method that the user named is kept. */
+static void choose_speedups(study *work, bool named, bq_diag *diag) {
+    bool missed = misses(work->untouched);
+    for (bq_strategy strategy = 0; strategy < BQ_STRATEGY_COUNT; strategy++) {
+        missed |= misses(work->at_budget[strategy]);
+    }
+    missed &= work->trials.method == &bq_method_asymptotic;
+    work->by_simulation = work->trials.method == NULL || (missed && !named);
+    if (missed) {
+        bq_note(diag, "asymptotic misses the simulation by over %g %% here, so %s", 100 * MOST_MISS,
+                named ? "its speedups are rough; leave out --method to have them simulated"
+                      : "every row is simulated, and the speedups come from that");
+    }
+}
+
 /* "name=copies" for the stages that race, slowest first. */
 static void describe(const bq_race *race, const uint32_t *copies, bq_text *text) {
     uint32_t racing = 0;
@@ -102,7 +129,8 @@ static void describe(const bq_race *race, const uint32_t *copies, bq_text *text)
 static bq_status add_row(study *work, bq_strategy strategy, size_t spare, bq_table *table,
                          bq_diag *diag) {
     bq_trial *trial = NULL;
-    BQ_TRY(bq_trials_run(&work->trials, &work->grants[strategy], spare, false, &trial, diag));
+    BQ_TRY(bq_trials_run(&work->trials, &work->grants[strategy], spare, work->by_simulation, &trial,
+                         diag));
     const bq_method *method = work->trials.method;
     const bq_trial *start = work->untouched;
     bq_text copies = {0};
@@ -119,8 +147,8 @@ static bq_status add_row(study *work, bq_strategy strategy, size_t spare, bq_tab
     bq_table_add_number(table, trial->is_simulated ? trial->simulated.value : NAN);
     bq_table_add_number(table, trial->is_simulated ? trial->simulated.low : NAN);
     bq_table_add_number(table, trial->is_simulated ? trial->simulated.high : NAN);
-    bq_table_add_number(table, method == NULL ? start->simulated.value / trial->simulated.value
-                                              : start->predicted / trial->predicted);
+    bq_table_add_number(table, work->by_simulation ? start->simulated.value / trial->simulated.value
+                                                   : start->predicted / trial->predicted);
     const bq_status status = bq_text_status(&copies, diag);
     bq_text_free(&copies);
     return status;
@@ -146,7 +174,7 @@ static bq_status fill_table(study *work, bq_table *table, bq_diag *diag) {
     for (size_t i = 0; i < sizeof columns / sizeof columns[0]; i++) {
         bq_table_add_column(table, columns[i]);
     }
-    size_t steps_left = work->trials.method == NULL ? SIMULATED_STEPS : PREDICTED_STEPS;
+    size_t steps_left = work->by_simulation ? SIMULATED_STEPS : PREDICTED_STEPS;
     for (size_t spare = 0; spare <= work->spare;) {
         BQ_TRY(bq_progress_report(&work->trials.options.progress, "comparing allocations",
                                   (double)spare / (double)(work->spare + 1), diag));
@@ -203,6 +231,12 @@ static bq_status deliver(study *work, bq_outcome *outcome, bq_diag *diag) {
     const bq_status status = bq_text_status(&copies, diag);
     bq_text_free(&copies);
     BQ_TRY(status);
+    if (work->race.stage_count > work->race.bottleneck_count) {
+        bq_note(diag,
+                "--cores counts the bottlenecks' cores and the extra ones; with one for each other "
+                "stage, that is %zu in all",
+                work->race.stage_count + work->spare);
+    }
     if (unused > 0) {
         bq_note(diag,
                 "cores left unused: %zu, since more racing would not shorten those stages' times",
@@ -243,6 +277,7 @@ static bq_status run(study *work, const bq_scenario *scenario, const bq_request 
     BQ_TRY(bq_race_make(scenario, &work->race, diag));
     BQ_TRY(count_spare(work, request->cores, diag));
     BQ_TRY(compare_strategies(work, diag));
+    choose_speedups(work, names_a_method(request->methods), diag);
     BQ_TRY(fill_table(work, &outcome->table, diag));
     BQ_TRY(deliver(work, outcome, diag));
     BQ_TRY(note_saturation(work, diag));

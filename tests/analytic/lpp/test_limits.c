@@ -129,6 +129,14 @@ START_TEST(the_mean_never_falls_below_the_deterministic_time) {
     ck_assert(says(&answer, "too small"));
 }
 
+/* At 5 by 5 the limit's mean is 6 % low, and at 10 by 10 only 2 %. */
+START_TEST(it_owns_up_to_the_mean_of_a_tiny_pipeline) {
+    const batch_answer tiny = answer_once(limit, CHAIN(5, {.count = 5, .mean = 1}));
+    const batch_answer small = answer_once(limit, CHAIN(10, {.count = 10, .mean = 1}));
+    ck_assert(says(&tiny, "under 10 stages or jobs"));
+    ck_assert(!says(&small, "under 10 stages or jobs"));
+}
+
 START_TEST(it_owns_up_to_a_steady_bottleneck) {
     const batch_answer answer =
         answer_once(limit, CHAIN(100, {.count = 20, .mean = 1},
@@ -197,6 +205,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, several_bottlenecks_approach_the_exact_law, 0, COUNT(ties));
     tcase_add_loop_test(tests, another_law_is_a_shifted_exponential, 0, 2);
     tcase_add_test(tests, the_mean_never_falls_below_the_deterministic_time);
+    tcase_add_test(tests, it_owns_up_to_the_mean_of_a_tiny_pipeline);
     tcase_add_test(tests, it_owns_up_to_a_steady_bottleneck);
     tcase_add_test(tests, constant_times_are_exact_with_any_buffer);
     tcase_add_test(tests, random_times_make_it_a_bound_on_the_mean_alone);

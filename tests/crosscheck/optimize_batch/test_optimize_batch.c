@@ -148,6 +148,24 @@ START_TEST(only_the_marginal_rule_helps_a_balanced_chain) {
     ASSERT_CLOSE(cell(&run, 13, "marginal", "speedup")->number, 2, 1e-12);
     ck_assert_double_lt(cell(&run, 13, "balanced", "speedup")->number, 1.1);
     ck_assert(has_note(&run.diag, "past 1 core "));
+    ck_assert(has_note(&run.diag, "that is 24 in all"));
+    release(&run);
+}
+
+/* Three jobs and two stages are far from the limit. */
+START_TEST(speedups_do_not_rest_on_a_limit_that_misses) {
+    const stage_run runs[] = {{.count = 2, .mean = 1, .law = "hyperexponential(cv=3)"}, {0}};
+    result run = optimize(chain_of(3, NULL, runs), 4, NULL);
+    for (unsigned cores = 3; cores <= 4; cores++) {
+        ASSERT_CLOSE(cell(&run, cores, "balanced", "speedup")->number,
+                     cell(&run, 2, "balanced", "simulated")->number /
+                         cell(&run, cores, "balanced", "simulated")->number,
+                     1e-12);
+    }
+    ck_assert(has_note(&run.diag, "every row is simulated"));
+    release(&run);
+    run = optimize(chain_of(3, NULL, runs), 4, "asymptotic");
+    ck_assert(has_note(&run.diag, "speedups are rough"));
     release(&run);
 }
 
@@ -180,5 +198,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, constant_times_gain_nothing);
     tcase_add_test(tests, two_stages_share_all_the_cores);
     tcase_add_test(tests, only_the_marginal_rule_helps_a_balanced_chain);
+    tcase_add_test(tests, speedups_do_not_rest_on_a_limit_that_misses);
     tcase_add_test(tests, it_refuses_what_it_cannot_do);
 }
