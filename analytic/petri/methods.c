@@ -59,6 +59,7 @@ static bq_status assess_net(const bq_problem *problem, bq_claim claim, bq_fit *f
     bq_diag refusal = {0};
     if (bq_check_net_size(&problem->scenario->mapping, problem->max_states, &transitions,
                           &refusal) != BQ_OK) {
+        fit->costly = true;
         return bq_decline(fit, "%s", refusal.error);
     }
     fit->claim = claim;
@@ -74,6 +75,7 @@ static bq_status assess_chains(const bq_problem *problem, bq_times times, bq_cla
     bq_throughput unused = {0};
     BQ_TRY(bq_mapping_throughput(mapping, &plan, &unused, diag));
     const double limit = (double)state_limit(problem);
+    fit->costly = !(plan.states <= ESTIMATE_MARGIN * limit); /* the size is worth telling */
     if (!isfinite(plan.states)) {
         const bq_net net = bq_net_whole(mapping);
         char size[128];
@@ -81,7 +83,7 @@ static bq_status assess_chains(const bq_problem *problem, bq_times times, bq_cla
         return bq_decline(fit, "the net has %s, with too many markings to count; use simulate",
                           size);
     }
-    if (plan.states > ESTIMATE_MARGIN * limit) {
+    if (fit->costly) {
         return bq_decline(fit, "it needs about %.2g states, and the limit is %.0f; use simulate%s",
                           plan.states, limit, plan.states < 1e9 ? ", or raise --max-states" : "");
     }

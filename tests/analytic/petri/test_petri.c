@@ -165,6 +165,7 @@ static void assert_declines(const bq_method *method, const bq_scenario *s, const
     const bq_fit fit = fit_of(method, s);
     ck_assert_int_eq(fit.claim, BQ_NOT_APPLICABLE);
     ck_assert_msg(strstr(fit.reason, words) != NULL, "%s", fit.reason);
+    ck_assert(fit.costly == (strstr(fit.reason, "use simulate") != NULL)); /* declined for size */
 }
 
 START_TEST(overlap_needs_no_net_and_strict_refuses_a_huge_one) {
