@@ -43,6 +43,12 @@ static bq_status read_computations(survey *s, uint32_t index) {
     for (uint32_t turn = 0; turn < stage->processor_count; turn++) {
         const uint32_t p = stage->first_processor + turn;
         const bq_operation *own = &s->mapping->processors[p].computation;
+        if ((own->law.mean == 0) != (first->law.mean == 0)) {
+            return BQ_FAIL(s->diag, BQ_BAD_INPUT,
+                           "%s:%u: this processor takes no time where another of its stage does, "
+                           "so optimize would need an infinite speed; give it a mean above 0",
+                           s->file, own->law.mean == 0 ? own->line : first->line);
+        }
         if (s->has_speeds ? own->speed == 0 : bq_times_differ(own->law.mean, out->work)) {
             return refuse_means(s, own, "processor");
         }

@@ -258,7 +258,7 @@ static const struct {
     bq_status status;
     const char *cause;
 } refusals[] = {
-    {"A,a,,,1,,\nA,b,,,0,,\nB,c,,,1,,\n", 0, BQ_BAD_INPUT, ":3: optimize cannot tell"},
+    {"A,a,,,1,,\nA,b,,,0,,\nB,c,,,1,,\n", 0, BQ_BAD_INPUT, ":3: this processor takes no time"},
     {"A,a,,,1,,\nB,b,,,,2,1\n", 0, BQ_BAD_INPUT, ":2: optimize cannot tell"},
     {"A,a,,,,1,1\nA,b,,,,2,1\n", 0, BQ_BAD_INPUT, ":3: the work is 2"},
     {"A,a,,,1,,\nA,a,b,,1,,\nB,b,,,1,,\nB,c,,,1,,\n", 0, BQ_BAD_INPUT, "only some links"},
