@@ -5,8 +5,15 @@
 #include <stdlib.h>
 #include <string.h>
 
-static void sift_up(bq_service *heap, size_t at, bq_service service) {
-    while (at > 0 && service.finish < heap[(at - 1) / 2].finish) {
+static inline bool precedes(const bq_service *a, const bq_service *b, bool in_order) {
+    if (in_order && a->finish == b->finish) {
+        return a->turn < b->turn;
+    }
+    return a->finish < b->finish;
+}
+
+static inline void sift_up(bq_service *heap, size_t at, bq_service service, bool in_order) {
+    while (at > 0 && precedes(&service, &heap[(at - 1) / 2], in_order)) {
         heap[at] = heap[(at - 1) / 2];
         at = (at - 1) / 2;
     }
@@ -22,25 +29,31 @@ bool bq_crew_start(bq_crew *crew, bq_service service) {
         }
         crew->services = services;
     }
-    sift_up(crew->services, crew->serving++, service);
+    /* The newest service loses every tie as it is. */
+    service.turn = crew->started++;
+    sift_up(crew->services, crew->serving++, service, false);
     return true;
 }
 
 /* The hole sinks to the bottom without a test that could be mispredicted, and is filled there. */
-double bq_crew_finish(bq_crew *crew) {
+static inline __attribute__((always_inline)) double finish(bq_crew *crew, bool in_order) {
     bq_service *heap = crew->services;
     const double stamp = heap[0].stamp;
     const size_t last = --crew->serving;
     size_t hole = 0;
     for (size_t child = 1; child < last; child = 2 * hole + 1) {
-        child += heap[child + 1].finish < heap[child].finish;
+        child += precedes(&heap[child + 1], &heap[child], in_order);
         heap[hole] = heap[child];
         hole = child;
     }
     if (hole != last) {
-        sift_up(heap, hole, heap[last]);
+        sift_up(heap, hole, heap[last], in_order);
     }
     return stamp;
+}
+
+double bq_crew_finish(bq_crew *crew, bool in_order) {
+    return in_order ? finish(crew, true) : finish(crew, false);
 }
 
 bool bq_crew_enqueue(bq_crew *crew, double stamp) {

@@ -52,7 +52,7 @@ static void schedule_crew(bq_replication *replication, uint32_t at) {
 }
 
 static void start_service(bq_replication *replication, bq_station *station, double stamp) {
-    const bq_service service = {replication->now + station->next_service, stamp};
+    const bq_service service = {.finish = replication->now + station->next_service, .stamp = stamp};
     replication->out_of_memory |= !bq_crew_start(station->crew, service);
     draw_service(station);
 }
@@ -257,7 +257,7 @@ HOT void complete(bq_replication *replication, uint32_t at, bool lean) {
     if (lean || station->crew == NULL) {
         draw_service(station);
     } else {
-        stamp = bq_crew_finish(station->crew);
+        stamp = bq_crew_finish(station->crew, replication->follows_jobs);
     }
     draw_destination(replication, station, lean);
 

@@ -108,10 +108,28 @@ START_TEST(a_batch_ends_with_its_last_job) {
 }
 END_TEST
 
+/* After one job from `second`, jobs reach `wide` in pairs. The one from `early` is 5 old and starts
+ * first, so round-robin must give it the short way: every latency is 5 + 35 + 1 = 35 + 6. */
+START_TEST(services_that_end_together_keep_their_order) {
+    bq_scenario scenario = scenario_from_text(
+        "node,law,mean,servers,routing,to\nearly,det,5,,,wide\nfirst,det,5,,,early\n"
+        "second,det,5,,,wide\nwide,det,35,inf,round-robin,long\nwide,,,,,short\n"
+        "short,det,1,inf,,\nlong,det,6,inf,,\n");
+    bq_sim_options options = all_metrics(&scenario, BQ_ENGINE_EVENT, 100000);
+    options.metrics |= BQ_METRIC(BQ_LATENCY_P99);
+    bq_estimates estimates = simulate_with(&scenario, &options);
+    ck_assert_double_eq_tol(bq_estimates_find(&estimates, BQ_SYSTEM, BQ_LATENCY_P99)->value, 41,
+                            1e-9);
+    bq_estimates_free(&estimates);
+    bq_scenario_free(&scenario);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_bottleneck_blocks_the_line, BQ_ENGINE_EVENT, BQ_ENGINE_LINE + 1);
     tcase_add_loop_test(tests, a_freed_place_is_free_at_once, 0, 2);
     tcase_add_test(tests, a_drop_downstream_frees_a_place_upstream);
+    tcase_add_test(tests, services_that_end_together_keep_their_order);
     tcase_add_test(tests, ties_hold_at_random_offsets);
     tcase_add_loop_test(tests, round_robin_waits_for_its_turn, BQ_ENGINE_EVENT, BQ_ENGINE_LINE);
     tcase_add_loop_test(tests, a_self_loop_never_blocks, BQ_ENGINE_EVENT, BQ_ENGINE_LINE);
