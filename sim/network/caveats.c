@@ -1,5 +1,7 @@
 #include "sim/network/caveats.h"
 
+#include "sim/network/stats/beat.h"
+
 #include <math.h>
 
 void bq_shortfalls_add(bq_shortfalls *shortfalls, const bq_reading *reading, bool must_be_precise) {
@@ -74,6 +76,7 @@ static bool doubt_everything(const bq_record *record, bq_window window, uint32_t
     const bq_model *model = record->layout->model;
     const uint32_t wild = node_without_moment(model, 2);
     const bool may_deadlock = model->cycle_node != BQ_NO_NODE && !model->deterministic;
+    const bq_beat beat = bq_find_slow_beat(record, window.first_slot);
     if (unseen != BQ_NO_NODE) {
         bq_note(diag,
                 "'%s' served too few jobs for its long services to show, and they can change every "
@@ -81,6 +84,13 @@ static bool doubt_everything(const bq_record *record, bq_window window, uint32_t
                 name_of(model, unseen), more_events);
     } else if (!window.settled) {
         note_unsettled(record, more_events, diag);
+    } else if (beat.period > 0) {
+        bq_note(diag,
+                "the fixed times of '%s' and '%s' drift past one another only once in %.3g units "
+                "of time, too seldom for this run to average out: the intervals do not hold. "
+                "Raise %s, or put the two times in an exact, simple ratio",
+                name_of(model, beat.nodes[0]), name_of(model, beat.nodes[1]),
+                beat.period / model->ticks_per_time, more_events);
     }
     if (wild != BQ_NO_NODE) {
         bq_note(diag,
@@ -94,7 +104,8 @@ static bool doubt_everything(const bq_record *record, bq_window window, uint32_t
                 "this run, but one may later: the values describe the time before it",
                 name_of(model, model->cycle_node));
     }
-    return unseen != BQ_NO_NODE || !window.settled || wild != BQ_NO_NODE || may_deadlock;
+    return unseen != BQ_NO_NODE || !window.settled || beat.period > 0 || wild != BQ_NO_NODE ||
+           may_deadlock;
 }
 
 void bq_add_caveats(const bq_record *record, bq_window window, const bq_shortfalls *shortfalls,

@@ -13,6 +13,7 @@ library_sources += files(
   'model.c',
   'plan.c',
   'run.c',
+  'stats/beat.c',
   'stats/controls.c',
   'stats/quantile.c',
   'stats/readout.c',

@@ -2,6 +2,7 @@
 #include "common/parallel.h"
 #include "sim/network/caveats.h"
 #include "sim/network/plan.h"
+#include "sim/network/stats/beat.h"
 #include "sim/network/stats/unseen.h"
 #include "sim/simulators.h"
 
@@ -117,8 +118,10 @@ static bq_status read_metrics(network_run *run, bq_window window, bq_shortfalls 
 static bq_status check_precision(network_run *run, bool *reached, bq_diag *diag) {
     const bq_window window = bq_find_window(&run->record);
     bq_shortfalls shortfalls = {0};
-    const bool steady = window.settled && bq_find_unseen_node(&run->record, window.first_slot,
-                                                              run->flows) == BQ_NO_NODE;
+    const bool steady =
+        window.settled &&
+        bq_find_unseen_node(&run->record, window.first_slot, run->flows) == BQ_NO_NODE &&
+        bq_find_slow_beat(&run->record, window.first_slot).period == 0;
     if (steady) {
         BQ_TRY(read_metrics(run, window, &shortfalls, NULL, diag));
     }

@@ -1,6 +1,7 @@
 /* Where there is no answer, or no honest interval, the simulator says so. */
 #include "tests/sim/network/simulation.h"
 
+#include <stdio.h>
 #include <string.h>
 
 typedef struct {
@@ -188,6 +189,28 @@ START_TEST(a_run_can_be_cancelled) {
 }
 END_TEST
 
+/* The sources start together, and the later job is lost while they are within 0.3 of one another.
+ * That is so for 60 % of the time in the long run, but for the whole of a short one. */
+START_TEST(a_slow_beat_is_noted) {
+    static const char *const periods[] = {"1.0000001", "0.9999999", "1.50000001"};
+    char text[128];
+    snprintf(text, sizeof text,
+             "node,law,mean,buffer,full,to\none,det,1,,,q\ntwo,det,%s,,,q\nq,det,0.3,0,drop,\n",
+             periods[_i]);
+    expect_note(try_text(text, (bq_sim_options){.max_events = 1000000}), "drift past", true);
+}
+END_TEST
+
+START_TEST(times_in_an_exact_ratio_have_no_beat) {
+    attempt result = try_text("node,law,mean,to\none,det,0.1,q\ntwo,det,0.3,q\nq,det,0.01,\n",
+                              (bq_sim_options){0});
+    ASSERT_OK(result.status, &result.diag);
+    ck_assert(!result.estimates.items[0].doubtful);
+    bq_estimates_free(&result.estimates);
+    bq_diag_free(&result.diag);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     tcase_add_test(tests, a_deadlock_has_its_time_and_nodes);
     tcase_add_test(tests, a_partial_deadlock_is_found);
@@ -196,6 +219,8 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_passing_overload_is_not_unstable);
     tcase_add_test(tests, a_slow_transient_is_waited_out);
     tcase_add_test(tests, a_cut_transient_is_noted);
+    tcase_add_loop_test(tests, a_slow_beat_is_noted, 0, 3);
+    tcase_add_test(tests, times_in_an_exact_ratio_have_no_beat);
     tcase_add_test(tests, load_one_is_noted);
     tcase_add_test(tests, infinite_variance_is_noted);
     tcase_add_test(tests, a_heavy_tailed_backlog_is_noted);
