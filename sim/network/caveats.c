@@ -8,6 +8,7 @@ void bq_shortfalls_add(bq_shortfalls *shortfalls, const bq_reading *reading, boo
     if (reading->rare && shortfalls->rare_count++ == 0) {
         shortfalls->first_rare = reading->estimate;
     }
+    shortfalls->coarse |= reading->coarse;
     if (must_be_precise) {
         shortfalls->skewness = fmax(shortfalls->skewness, fabs(reading->skewness));
     }
@@ -52,6 +53,23 @@ static void doubt_backlogs(const bq_model *model, bq_estimates *estimates, bq_di
                 "narrow. Bound the queues, or use a shape above 4",
                 name_of(model, heavy));
     }
+}
+
+/* Even a clock that is set back every few events rounds away services this much shorter. */
+static void doubt_short_times(const bq_model *model, bq_estimates *estimates, bq_diag *diag) {
+    const bq_metric_set counted =
+        BQ_METRIC(BQ_THROUGHPUT) | BQ_METRIC(BQ_INTERDEPARTURE) | BQ_METRIC(BQ_UTILIZATION);
+    if (model->scale_ratio <= 1e12) {
+        return;
+    }
+    for (size_t i = 0; i < estimates->count; i++) {
+        estimates->items[i].doubtful |= !bq_metric_in(counted, estimates->items[i].metric);
+    }
+    bq_note(diag,
+            "the longest mean is %.3g times the shortest, and the clock cannot hold both: waits "
+            "and latencies as short as that may be wrong. Bring the means within a factor of "
+            "1e12, or make the shortest 0",
+            model->scale_ratio);
 }
 
 static void note_unsettled(const bq_record *record, const char *more_events, bq_diag *diag) {
@@ -118,6 +136,7 @@ void bq_add_caveats(const bq_record *record, bq_window window, const bq_shortfal
         }
     }
     doubt_backlogs(model, estimates, diag);
+    doubt_short_times(model, estimates, diag);
 
     const bq_reading *worst = &shortfalls->least_precise;
     if (options->events == 0 && worst->precision > options->precision) {
@@ -127,6 +146,10 @@ void bq_add_caveats(const bq_record *record, bq_window window, const bq_shortfal
                 (double)estimates->events, bq_metric_name(worst->estimate.metric),
                 name_of(model, worst->estimate.node), 100 * worst->precision,
                 100 * options->precision);
+    }
+    if (shortfalls->coarse) {
+        bq_note(diag, "a latency quantile lies outside the range of the histogram, so its value is "
+                      "a rough one: go by its interval. A longer run does not narrow it");
     }
     if (shortfalls->rare_count > 0) {
         bq_note(diag,

@@ -10,6 +10,7 @@ typedef struct {
     uint32_t unseen_node; /* see bq_find_unseen_node */
     size_t rare_count;
     bq_estimate first_rare;
+    bool coarse;              /* some reading is */
     bq_reading least_precise; /* among the metrics that had to be precise */
     double skewness;          /* the largest among those */
 } bq_shortfalls;

@@ -1,4 +1,5 @@
-/* The bins of latencies: 128 equal ones to each of 32 octaves. The outer two are open-ended. */
+/* The bins of latencies: 128 equal ones to each of 32 octaves. The first is for 0 alone, and the
+ * second and the last are open-ended. */
 #ifndef BQ_SIM_NETWORK_HISTOGRAM_H
 #define BQ_SIM_NETWORK_HISTOGRAM_H
 
@@ -19,8 +20,8 @@ typedef struct {
 /* The bins span 2^-12 to 2^20 times `typical`. A double's leading bits are such a scale. */
 static inline size_t bq_latency_bin(double latency, double typical) {
     const double scaled = latency / typical * 0x1p12;
-    if (!(scaled >= 1)) {
-        return 0;
+    if (!(scaled >= 1 + 0x1p-7)) {
+        return latency > 0;
     }
     uint64_t bits = 0;
     memcpy(&bits, &scaled, sizeof bits);

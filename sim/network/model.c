@@ -32,17 +32,20 @@ static void choose_tick(bq_model *model) {
     const bq_network *network = model->network;
     double unit = 0;
     double longest = 0;
+    double shortest = INFINITY;
     double ticks_per_unit = 1;
     model->whole_ticks = true;
     for (uint32_t i = 0; i < network->node_count; i++) {
         const double mean = network->nodes[i].law.mean;
         longest = fmax(longest, mean);
+        shortest = mean > 0 ? fmin(shortest, mean) : shortest;
         if (takes_fixed_time(&network->nodes[i]) && model->whole_ticks) {
             unit = unit > 0 ? unit : mean;
             ticks_per_unit *= denominator_of(mean / unit * ticks_per_unit);
             model->whole_ticks = ticks_per_unit > 0 && ticks_per_unit <= most_ticks;
         }
     }
+    model->scale_ratio = longest / shortest;
     model->ticks_per_time = unit > 0 && model->whole_ticks ? ticks_per_unit / unit : 1 / longest;
     for (uint32_t i = 0; i < network->node_count; i++) {
         const double ticks = network->nodes[i].law.mean * model->ticks_per_time;

@@ -15,6 +15,7 @@ typedef struct {
     double ticks_per_time;
     bool whole_ticks;
     double *mean;            /* by node, in ticks */
+    double scale_ratio;      /* of the longest mean to the shortest above 0 */
     double *variation;       /* by node: the squared coefficient of variation */
     double tie_tolerance;    /* in ticks: events this close are one instant */
     uint32_t repeated_times; /* servers whose law gives some time with positive probability */

@@ -78,6 +78,15 @@ double bq_crew_dequeue(bq_crew *crew) {
     return stamp;
 }
 
+void bq_crew_rewind_stamps(bq_crew *crew, double time) {
+    for (size_t i = 0; i < crew->serving; i++) {
+        crew->services[i].stamp -= time;
+    }
+    for (size_t i = 0; i < crew->stamp_count; i++) {
+        crew->stamps[(crew->first_stamp + i) & (crew->stamp_capacity - 1)] -= time;
+    }
+}
+
 void bq_crew_free(bq_crew *crew) {
     free(crew->services);
     free(crew->stamps);

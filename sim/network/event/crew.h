@@ -34,6 +34,7 @@ double bq_crew_finish(bq_crew *crew, bool in_order);
 
 bool bq_crew_enqueue(bq_crew *crew, double stamp);
 double bq_crew_dequeue(bq_crew *crew);
+void bq_crew_rewind_stamps(bq_crew *crew, double time);
 void bq_crew_free(bq_crew *crew);
 
 #endif

@@ -73,12 +73,27 @@ static void close_station(bq_replication *replication, uint32_t at, double *row)
         bq_event_key(replication->events, at, station->finish);
 }
 
+/* Stamps are on the same clock as the services, and go back with it. */
+static void rewind_stamps(bq_replication *replication) {
+    const double now = replication->now;
+    for (uint32_t at = 0; at < replication->exit; at++) {
+        const bq_station *station = &replication->stations[at];
+        bq_crew_rewind_stamps(station->crew, now);
+        for (uint32_t id = station->first_hold; id != BQ_NOBODY; id = replication->holds[id].next) {
+            replication->holds[id].stamp -= now;
+        }
+    }
+}
+
 /* Adds the stretch to the row, and sets the clock back to 0 so that it keeps its precision. */
 static void close_stretch(bq_replication *replication, double *row) {
     for (uint32_t at = 0; at < replication->exit; at++) {
         close_station(replication, at, row);
     }
     bq_event_list_rebuild(replication->events);
+    if (replication->follows_jobs) {
+        rewind_stamps(replication);
+    }
     bq_station *exit = &replication->stations[replication->exit];
     row[BQ_TALLY_DELIVERED] += exit->present - 2;
     exit->present = 2;
@@ -87,13 +102,25 @@ static void close_stretch(bq_replication *replication, double *row) {
     replication->now = 0;
 }
 
+/* The events before the clock goes back. If the means lie far apart, that is before the long
+ * services have rounded the short ones away, but no sooner than pays for the visit to every job. */
+static uint64_t longest_stretch(const bq_replication *replication) {
+    const bq_model *model = replication->model;
+    const double usual = 65536 + 8 * (double)(replication->exit + model->population);
+    const double precise = 0x1p36 / model->scale_ratio;
+    double least = 0;
+    for (uint32_t at = 0; at < replication->exit && precise < usual; at++) {
+        least += 4 + (double)replication->stations[at].present;
+    }
+    return (uint64_t)fmin(usual, fmax(precise, least));
+}
+
 static bq_status advance(void *unit, uint64_t steps, double *rows, bq_diag *diag) {
     bq_replication *replication = unit;
-    const uint64_t longest_stretch =
-        65536 + 8 * (replication->exit + replication->model->population);
     replication->row = rows;
     while (steps > 0) {
-        const uint64_t stretch = steps < longest_stretch ? steps : longest_stretch;
+        const uint64_t longest = longest_stretch(replication);
+        const uint64_t stretch = steps < longest ? steps : longest;
         bq_replication_run(replication, stretch);
         BQ_TRY(bq_replication_status(replication, diag));
         close_stretch(replication, rows);

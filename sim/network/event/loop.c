@@ -58,7 +58,7 @@ static void start_service(bq_replication *replication, bq_station *station, doub
 }
 
 static void record_latency(bq_replication *replication, double stamp) {
-    const double latency = replication->epoch + replication->now - stamp;
+    const double latency = replication->now - stamp;
     replication->row[BQ_TALLY_LATENCY_SUM] += latency;
     replication->row[BQ_TALLY_LATENCY_COUNT]++;
     if (replication->latency_ranges != NULL) {
@@ -102,7 +102,7 @@ HOT void hand_over(bq_replication *replication, uint32_t from, uint32_t to, doub
     if (!lean && replication->follows_jobs) {
         const uint32_t reference = replication->model->reference;
         if (from == reference || bq_station_is_source(&replication->stations[from])) {
-            stamp = replication->epoch + replication->now;
+            stamp = replication->now;
         }
         if (to == reference || to == replication->exit) {
             record_latency(replication, stamp);

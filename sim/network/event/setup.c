@@ -133,17 +133,17 @@ static bool allocate(bq_replication *replication) {
     return !arena->failed && replication->holds != NULL;
 }
 
-/* The geometric mean of the service times, which centres the latency bins. */
+/* Centres the latency bins between the shortest and the longest service that a latency can hold. */
 static double typical_latency(const bq_model *model) {
-    double exponents = 0;
-    double count = 0;
+    double shortest = INFINITY;
+    double longest = 0;
     for (uint32_t i = 0; i < model->network->node_count; i++) {
-        if (model->mean[i] > 0) {
-            exponents += logb(model->mean[i]);
-            count++;
+        if (model->mean[i] > 0 && !model->network->nodes[i].is_source && i != model->reference) {
+            shortest = fmin(shortest, model->mean[i]);
+            longest = fmax(longest, model->mean[i]);
         }
     }
-    return ldexp(1, (int)(exponents / fmax(count, 1)));
+    return longest > 0 ? ldexp(1, (ilogb(shortest) + ilogb(longest)) / 2) : 1;
 }
 
 static bool build(bq_replication *replication, const bq_sim_options *options, uint64_t index,

@@ -38,7 +38,7 @@ static double density(const histogram *latencies, size_t bin) {
  * an atom. */
 static double resolution(const histogram *latencies, size_t bin) {
     const double width = latencies->ranges[bin].greatest - latencies->ranges[bin].least;
-    if (bin == 0 || bin + 1 == BQ_LATENCY_BINS || !(width > 0)) {
+    if (bin <= 1 || bin + 1 == BQ_LATENCY_BINS || !(width > 0)) {
         return width;
     }
     const double before = density(latencies, bin - 1) / density(latencies, bin);

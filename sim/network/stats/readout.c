@@ -4,6 +4,7 @@
 
 /* Variates are single precision: controls cannot correct a mean beyond this. */
 static const double sampler_accuracy = 2e-7;
+static const double widest_bin = 0.01; /* relative; only the open-ended ones are wider */
 static const double least_departures = 30;
 
 typedef struct {
@@ -121,6 +122,7 @@ static bq_reading read_ratio(const bq_regression *regression, uint32_t node, bq_
         .estimate =
             bq_estimate_make(node, metric, scale * ratio.value, scale * error, ratio.freedom),
         .rare = departures < least_departures || (ratio.rare && !model->deterministic)};
+    reading.coarse = resolution > widest_bin * fabs(ratio.value);
     if (error > 0) {
         reading.skewness = ratio.skewness * ratio.standard_error / error;
         const double half_width = allow_for_skew(&reading.estimate, reading.skewness);

@@ -9,7 +9,8 @@ typedef struct {
     bq_estimate estimate;
     double precision; /* the part of the relative half-width that a longer run would shrink */
     double skewness;
-    bool rare; /* seen too seldom for the interval to be trusted */
+    bool rare;   /* seen too seldom for the interval to be trusted */
+    bool coarse; /* a quantile that fell in a bin too wide to read it from */
 } bq_reading;
 
 /* `ranges` is needed for the quantiles only. */

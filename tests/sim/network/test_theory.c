@@ -186,6 +186,16 @@ START_TEST(latency_quantiles_follow_theory) {
 }
 END_TEST
 
+/* Jobs come so seldom that the latency is the service time alone. */
+START_TEST(short_latencies_survive_long_gaps) {
+    bq_estimates estimates = simulate_quantiles("node,mean,to\nin,5e11,q\nq,1,\n");
+    ASSERT_MEETS(&estimates, BQ_SYSTEM, BQ_LATENCY, 1.0);
+    ASSERT_MEETS(&estimates, BQ_SYSTEM, BQ_LATENCY_P50, -log(0.5));
+    ASSERT_MEETS(&estimates, BQ_SYSTEM, BQ_LATENCY_P99, -log(0.01));
+    bq_estimates_free(&estimates);
+}
+END_TEST
+
 /* At load 0.3, 70 % of M/D/1's jobs do not wait. */
 START_TEST(a_quantile_on_an_atom_is_covered) {
     bq_estimates estimates = simulate_quantiles("node,law,mean,to\nin,,10,q\nq,deterministic,3,\n");
@@ -234,6 +244,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, feedback_and_delay_follow_jackson);
     tcase_add_loop_test(tests, clients_meet_the_finite_source_queue, 0, 2);
     tcase_add_test(tests, latency_quantiles_follow_theory);
+    tcase_add_test(tests, short_latencies_survive_long_gaps);
     tcase_add_test(tests, a_quantile_on_an_atom_is_covered);
     tcase_add_test(tests, latency_counts_delivered_jobs_only);
     tcase_add_test(tests, a_large_network_follows_theory);

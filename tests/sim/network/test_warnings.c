@@ -211,6 +211,17 @@ START_TEST(times_in_an_exact_ratio_have_no_beat) {
 }
 END_TEST
 
+START_TEST(scales_too_far_apart_are_noted) {
+    expect_note(try_text("node,mean,servers,to\nin,1e14,2,q\nq,1,,\n",
+                         (bq_sim_options){.events = 100000, .metrics = BQ_METRIC(BQ_LATENCY)}),
+                "the clock cannot hold both", true);
+    expect_note(
+        try_text("node,mean,servers,to\nin,1,,a\na,1e-9,,exit\na,,,b\na,,,c\nb,10,inf,\nc,1e-9,,\n",
+                 (bq_sim_options){.events = 300000, .metrics = BQ_METRIC(BQ_LATENCY_P50)}),
+        "outside the range of the histogram", false);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     tcase_add_test(tests, a_deadlock_has_its_time_and_nodes);
     tcase_add_test(tests, a_partial_deadlock_is_found);
@@ -221,6 +232,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_cut_transient_is_noted);
     tcase_add_loop_test(tests, a_slow_beat_is_noted, 0, 3);
     tcase_add_test(tests, times_in_an_exact_ratio_have_no_beat);
+    tcase_add_test(tests, scales_too_far_apart_are_noted);
     tcase_add_test(tests, load_one_is_noted);
     tcase_add_test(tests, infinite_variance_is_noted);
     tcase_add_test(tests, a_heavy_tailed_backlog_is_noted);
