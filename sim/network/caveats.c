@@ -89,6 +89,39 @@ static void note_unsettled(const bq_record *record, const char *more_events, bq_
     }
 }
 
+/* Times too short for the clock become ties, and ties decide drops. That takes two such times at
+ * once, or one among fixed times that tie anyway. Returns the node most to blame, or BQ_NO_NODE. */
+static uint32_t node_with_vanishing_times(const bq_model *model) {
+    const double too_short = 1e-9;
+    const double notable_share = 1e-3;
+    uint32_t worst = BQ_NO_NODE;
+    double largest = 0;
+    double second = model->repeated_times > 1;
+    for (uint32_t i = 0; model->has_drops && i < model->network->node_count; i++) {
+        const bq_node *node = &model->network->nodes[i];
+        if (model->variation[i] <= 1 || node->law.kind == BQ_LAW_EMPIRICAL) {
+            continue;
+        }
+        const double share = 1 - bq_law_survival(&node->law, too_short * node->law.mean);
+        second = fmax(second, node->servers > 1 ? share : fmin(share, largest));
+        worst = share > largest ? i : worst;
+        largest = fmax(largest, share);
+    }
+    return largest * second > notable_share ? worst : BQ_NO_NODE;
+}
+
+static bool doubt_ties(const bq_model *model, bq_diag *diag) {
+    const uint32_t node = node_with_vanishing_times(model);
+    if (node != BQ_NO_NODE) {
+        bq_note(diag,
+                "the law at '%s' often gives times too short for the clock, so rounding may decide "
+                "which jobs are dropped, and the intervals may not hold. A lognormal or "
+                "hyperexponential law of the same cv has no such times",
+                name_of(model, node));
+    }
+    return node != BQ_NO_NODE;
+}
+
 static bool doubt_everything(const bq_record *record, bq_window window, uint32_t unseen,
                              const char *more_events, bq_diag *diag) {
     const bq_model *model = record->layout->model;
@@ -130,7 +163,9 @@ void bq_add_caveats(const bq_record *record, bq_window window, const bq_shortfal
                     const bq_sim_options *options, bq_estimates *estimates, bq_diag *diag) {
     const bq_model *model = record->layout->model;
     const char *more_events = options->events > 0 ? "--events" : "--max-events";
-    if (doubt_everything(record, window, shortfalls->unseen_node, more_events, diag)) {
+    bool doubtful = doubt_everything(record, window, shortfalls->unseen_node, more_events, diag);
+    doubtful |= doubt_ties(model, diag);
+    if (doubtful) {
         for (size_t i = 0; i < estimates->count; i++) {
             estimates->items[i].doubtful = true;
         }

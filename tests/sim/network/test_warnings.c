@@ -222,6 +222,22 @@ START_TEST(scales_too_far_apart_are_noted) {
 }
 END_TEST
 
+/* A third of gamma(cv=5)'s times are below 1e-9. One such law alone decides no tie. */
+START_TEST(vanishing_times_at_a_drop_are_noted) {
+    const bq_sim_options budget = {.events = 400000};
+    expect_note(try_text("node,law,mean,buffer,full,to\nin,gamma(cv=5),2,,,q\n"
+                         "q,gamma(cv=5),1,0,drop,\n",
+                         budget),
+                "too short for the clock", true);
+    attempt alone =
+        try_text("node,law,mean,buffer,full,to\nin,gamma(cv=5),2,,,q\nq,,1,0,drop,\n", budget);
+    ASSERT_OK(alone.status, &alone.diag);
+    ck_assert(!has_note(&alone.diag, "too short for the clock"));
+    bq_estimates_free(&alone.estimates);
+    bq_diag_free(&alone.diag);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     tcase_add_test(tests, a_deadlock_has_its_time_and_nodes);
     tcase_add_test(tests, a_partial_deadlock_is_found);
@@ -233,6 +249,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_slow_beat_is_noted, 0, 3);
     tcase_add_test(tests, times_in_an_exact_ratio_have_no_beat);
     tcase_add_test(tests, scales_too_far_apart_are_noted);
+    tcase_add_test(tests, vanishing_times_at_a_drop_are_noted);
     tcase_add_test(tests, load_one_is_noted);
     tcase_add_test(tests, infinite_variance_is_noted);
     tcase_add_test(tests, a_heavy_tailed_backlog_is_noted);
