@@ -20,6 +20,13 @@ static bool is_blurred(const bq_link *link, double sender_rate) {
            sender_rate * fmin(link->from->service_mean, link->to->service_mean) > BUSY;
 }
 
+/* Such servers all start at time 0, and stay in step. */
+static bool sends_batches(const bq_link *link, double sender_rate) {
+    (void)sender_rate;
+    const bq_node *node = link->from->node;
+    return node->is_source && node->servers > 1 && bq_law_is_deterministic(&node->law);
+}
+
 static bool is_wide_split(const bq_link *link, double sender_rate) {
     return link->from->node->edge_count >= WIDE_SPLIT &&
            sender_rate * bq_station_stall(link->from) > OFTEN_BLOCKED;
@@ -48,6 +55,14 @@ void bq_note_cautions(const bq_decomposed *model, const double *rates, bq_diag *
                 "between them. The method blurs such times, and can overstate blocking by a tenth "
                 "of the time or more; check by simulation",
                 bq_brief(link->from->node->name).text, bq_brief(link->to->node->name).text);
+    }
+    link = first_link(model, rates, sends_batches);
+    if (link != NULL) {
+        bq_note(diag,
+                "decomposition: the servers of the source '%s' have constant times, so they send "
+                "their jobs in batches. The method spreads those out, and can be far too hopeful; "
+                "check by simulation",
+                bq_brief(link->from->node->name).text);
     }
     link = first_link(model, rates, is_wide_split);
     if (link != NULL) {

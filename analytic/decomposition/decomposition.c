@@ -65,20 +65,40 @@ static bq_status assess(const bq_problem *problem, bq_fit *fit, bq_diag *diag) {
     return status;
 }
 
+static bq_status fail_as_unstable(const bq_station *station, bq_diag *diag) {
+    return BQ_FAIL(diag, BQ_NO_ANSWER,
+                   "the network looks unstable: jobs reach '%s' at least as fast as it can pass "
+                   "them on, and nothing bounds their number. Constant times can bear a load of "
+                   "exactly 1, but only simulation shows it",
+                   bq_brief(station->node->name).text);
+}
+
+/* An overload is certain from the start where no blocking can slow the senders. */
+static bq_status check_loads(const bq_decomposed *model, const bq_flow *flow, bq_diag *diag) {
+    for (uint32_t k = 0; k < model->station_count; k++) {
+        const bq_station *station = &model->stations[k];
+        bool overloaded =
+            station->node->capacity == BQ_UNBOUNDED && flow->nodes[station->index].excess > 0;
+        for (uint32_t e = 0; e < station->in_count; e++) {
+            overloaded = overloaded && flow->nodes[station->in[e].from->index].exact;
+        }
+        if (overloaded) {
+            return fail_as_unstable(station, diag);
+        }
+    }
+    return BQ_OK;
+}
+
 static bq_status check_stability(const bq_decomposed *model, bq_diag *diag) {
     for (uint32_t k = 0; k < model->station_count; k++) {
         const bq_station *station = &model->stations[k];
-        const bool endless =
-            station->node->capacity == BQ_UNBOUNDED && station->waiting > ENDLESS_QUEUE;
-        const bq_station *growing = endless ? station : NULL;
-        for (uint32_t e = 0; e < station->in_count && station->brimming > OVERFLOWING; e++) {
-            growing = bq_station_is_delay(station->in[e].from) ? station->in[e].from : growing;
+        if (station->node->capacity == BQ_UNBOUNDED && station->waiting > ENDLESS_QUEUE) {
+            return fail_as_unstable(station, diag);
         }
-        if (growing != NULL) {
-            return BQ_FAIL(diag, BQ_NO_ANSWER,
-                           "the network looks unstable: jobs reach '%s' at least as fast as it can "
-                           "pass them on, and nothing bounds their number",
-                           bq_brief(growing->node->name).text);
+        for (uint32_t e = 0; e < station->in_count && station->brimming > OVERFLOWING; e++) {
+            if (bq_station_is_delay(station->in[e].from)) {
+                return fail_as_unstable(station->in[e].from, diag);
+            }
         }
     }
     return BQ_OK;
@@ -195,6 +215,7 @@ static bq_status solve_model(const bq_problem *problem, bq_flow *flow, bq_decomp
     for (unsigned headroom = 2; agreement.outgrown; headroom *= 8) {
         bq_decomposed_free(model);
         BQ_TRY(bq_decomposed_make(network, flow, headroom, model, diag));
+        BQ_TRY(check_loads(model, flow, diag));
         BQ_TRY(bq_iterate(model, flow, &problem->progress, &agreement, diag));
     }
     if (problem->explanation != NULL) {

@@ -13,6 +13,8 @@ enum {
     BQ_MOST_CAUSES = 16
 };
 
+#define BQ_MOST_LOG_HASTE 1.0
+
 /* A number for each of a station's causes: see causes.h. */
 typedef struct {
     double of[BQ_MOST_CAUSES];

@@ -103,7 +103,7 @@ static bq_sender sender_of(const bq_link *link, const link_stream *stream) {
     const bq_station *from = link->from;
     const double exposed = link->state->exposed;
     return (bq_sender){
-        .rate = exp(link->state->log_haste) / stream->mean,
+        .rate = exp(fmin(link->state->log_haste, BQ_MOST_LOG_HASTE)) / stream->mean,
         .pace = bq_clamp(1 - link->echo * bq_given(exposed), 0, 1),
         .servers = bq_station_is_delay(from) ? (double)INFINITY : from->node->servers,
         .slack = from->node->servers > 1 ? bq_clamp(stream->idle_share, 0, 1) : 0,

@@ -54,7 +54,9 @@ static double visit(const bq_stream *service, double offers, bq_row *rising) {
     for (unsigned y = 0; y < order; y++) {
         completes += service->regular.at[y] * service->basis->rate.at[y] * stay.at[y];
     }
-    const double returns = offers * bq_row_dot(rising, &stay, order) / fmax(completes, NEGLIGIBLE);
+    /* Where the fit makes this chance negative, the sign cancels when the totals are rescaled. */
+    completes = copysign(fmax(fabs(completes), NEGLIGIBLE), completes);
+    const double returns = offers * bq_row_dot(rising, &stay, order) / completes;
     double time = 0;
     for (unsigned y = 0; y < order; y++) {
         const double spent = (rising->at[y] + returns * service->regular.at[y]) * stay.at[y];

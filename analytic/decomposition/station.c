@@ -9,7 +9,7 @@
 
 #define RAREST 1e-30
 #define MOST_FROZEN 0.999
-#define MOST_LOG_HASTE 8.0
+#define LEAST_LOG_HASTE (-8.0)
 
 /* Hastes are corrected by halves: the senders of a merge all correct at once. */
 #define HASTE_STEP 0.5
@@ -53,6 +53,23 @@ static double shift_of(const bq_stream *stream, double more_firsts) {
     return more_firsts * (bq_basis_mean(stream->basis, &stream->first) - bq_stream_mean(stream));
 }
 
+/* Steers the link's jobs, as the sender counts them, to come at this `interval`. The haste does
+ * that within its range. A sender that is nearly always blocked at a merge cannot raise its share
+ * by haste, so what lies past the range lengthens its stall. The sender's sums must leave it out.
+ */
+static void balance(bq_link *link, double interval) {
+    bq_link_state *state = link->state;
+    const double active = bq_station_cycle(link->from) / link->probability;
+    const double stall = bq_link_stall(link);
+    const double excess = fmax(0, state->log_haste - BQ_MOST_LOG_HASTE);
+    state->log_haste += HASTE_STEP * log(bq_clamp((interval - stall) / active - excess, 0.5, 2));
+    if (excess > 0 && stall > 0) {
+        const double scale = fmin(2, 1 + excess * active / stall);
+        bq_row_scale(&state->stall, scale, BQ_MOST_PHASES);
+        link->blocked_time *= scale;
+    }
+}
+
 /* `totals` are for one accepted job, and their time includes the frozen time. `cycle` is the
  * station's, as its buffer saw it. */
 static void answer_sender(bq_link *link, const bq_sender *sender, const bq_buffer *buffer,
@@ -74,10 +91,7 @@ static void answer_sender(bq_link *link, const bq_sender *sender, const bq_buffe
     const double chance = state->chance;
     bq_stalls_set(link, &door);
     state->exposed = sender->exposed / totals->time;
-    const double active = bq_station_cycle(from) / link->probability; /* the link is left out */
-    const double granted = cycle / sender->accepted - bq_link_stall(link) -
-                           shift_of(&buffer->arrival, state->chance - chance);
-    state->log_haste += HASTE_STEP * log(bq_clamp(granted / active, 0.5, 2));
+    balance(link, cycle / sender->accepted - shift_of(&buffer->arrival, state->chance - chance));
 }
 
 static void answer_senders(bq_station *station, const bq_sender *senders, const bq_buffer *buffer,
@@ -132,7 +146,7 @@ void bq_station_solve(bq_decomposed *model, bq_station *station) {
         station->brimming =
             bq_overflow_solve(&buffer, station->depth, model->senders, station->in_count, &totals);
     }
-    station->waiting = fmax(0, totals.waiting / totals.time);
+    station->waiting = bq_clamp(totals.waiting / totals.time, 0, buffer.capacity - buffer.servers);
     station->loss = bq_clamp(totals.lost / (totals.lost + totals.accepted), 0, 1);
     totals.time /= 1 - fmin(overlap.all_frozen, MOST_FROZEN);
     const double starved = starved_share(station);
@@ -173,7 +187,7 @@ void bq_stations_recount(bq_decomposed *model) {
         bq_link_state *state = link->state;
         shrink_negative(&link->from->service_basis, &state->stall);
         state->chance = bq_clamp(state->chance, 0, 1 - 1e-9);
-        state->log_haste = bq_clamp(state->log_haste, -MOST_LOG_HASTE, MOST_LOG_HASTE);
+        state->log_haste = fmax(state->log_haste, LEAST_LOG_HASTE);
         clamp_causes(&state->stall_causes, link->to->cause_count);
         bq_stalls_count(link, 1);
     }

@@ -234,6 +234,21 @@ START_TEST(constant_times_get_the_bound_and_a_warning) {
 }
 END_TEST
 
+START_TEST(a_buffer_never_holds_more_than_its_places) {
+    const bq_scenario scenario =
+        scenario_from_text(HEADER "a,deterministic,1,,,,,b\nb,deterministic,1.0000001,,5,,,\n");
+    ck_assert_double_le(value_of(scenario, 1, BQ_JOBS), 6);
+}
+END_TEST
+
+START_TEST(a_saturated_merge_passes_what_it_can_serve) {
+    const bq_scenario scenario = scenario_from_text(
+        HEADER
+        "a,,1,,,,,b\nb,hyperexponential(cv=3),0.2,,0,,,m\nc,normal,2,,,,,m\nm,normal,2.4,,0,,,\n");
+    ASSERT_CLOSE(throughput_of(scenario), 1 / 2.4, 0.005);
+}
+END_TEST
+
 START_TEST(weak_spots_get_a_note_and_other_networks_none) {
     bq_text split = {0};
     for (unsigned i = 0; i < 30; i++) {
@@ -242,6 +257,7 @@ START_TEST(weak_spots_get_a_note_and_other_networks_none) {
     const char *cases[][2] = {
         {bq_text_string(&split), "'a' splits its jobs 30 ways"},
         {"a,,1,,,,,b\nb,,2,inf,,,,c\nc,,0.9,,0,,,\n", "pile up in the delay 'b'"},
+        {"a,deterministic,3,3,,,,b\nb,,0.5,,0,drop,,\n", "in batches"},
         {SMALL_NETWORKS[1], NULL},
     };
     bq_diag diag = {0};
@@ -318,7 +334,9 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_long_line_fills_up_before_its_bottleneck);
     tcase_add_loop_test(tests, the_unit_of_time_does_not_matter, 0, 2);
     tcase_add_test(tests, constant_times_get_the_bound_and_a_warning);
-    tcase_add_loop_test(tests, weak_spots_get_a_note_and_other_networks_none, 0, 3);
+    tcase_add_test(tests, a_buffer_never_holds_more_than_its_places);
+    tcase_add_test(tests, a_saturated_merge_passes_what_it_can_serve);
+    tcase_add_loop_test(tests, weak_spots_get_a_note_and_other_networks_none, 0, 4);
     tcase_add_loop_test(tests, it_declines_with_the_reason, 0, 4);
     tcase_add_loop_test(tests, an_unstable_network_has_no_answer, 0, 4);
     tcase_add_test(tests, it_says_when_it_did_not_converge);
