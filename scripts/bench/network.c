@@ -47,7 +47,10 @@ static bq_scenario line_of_twenty(void) {
  * two others of the next layer, and has 0 to 4 waiting places. So every node is kept busy. */
 static bq_scenario random_network(unsigned long nodes) {
     gsl_rng *rng = gsl_rng_alloc(gsl_rng_mt19937);
-    const unsigned long width = (unsigned long)sqrt((double)nodes);
+    unsigned long width = 1;
+    while ((width + 1) * (width + 1) <= nodes) {
+        width++;
+    }
     bq_text text = {0};
     bq_text_add(&text, "node,mean,buffer,to\n");
     for (unsigned long i = 0; i < nodes; i++) {
@@ -115,13 +118,19 @@ static void race(const char *subject, const bq_scenario *scenario, const bq_sim_
 }
 
 static void measure_seven_nodes(void) {
-    static const char *const subjects[] = {[BQ_ISA_PORTABLE] = "seven nodes, lanes, portable",
-                                           [BQ_ISA_AVX2] = "seven nodes, lanes, AVX2",
-                                           [BQ_ISA_AVX512] = "seven nodes, lanes, AVX-512"};
+    static const struct {
+        bq_isa isa;
+        const char *subject;
+    } sets[] = {{BQ_ISA_PORTABLE, "seven nodes, lanes, portable"},
+                {BQ_ISA_AVX2, "seven nodes, lanes, AVX2"},
+                {BQ_ISA_AVX512, "seven nodes, lanes, AVX-512"}};
     bq_scenario scenario = seven_nodes();
     bq_sim_options options = one_thread(&scenario, 40000000);
-    for (options.isa = BQ_ISA_PORTABLE; options.isa <= bq_isa_resolve(BQ_ISA_BEST); options.isa++) {
-        race(subjects[options.isa], &scenario, &options, 5000000);
+    for (size_t i = 0; i < sizeof sets / sizeof sets[0]; i++) {
+        options.isa = sets[i].isa;
+        if (bq_isa_resolve(options.isa) == options.isa) {
+            race(sets[i].subject, &scenario, &options, 5000000);
+        }
     }
     options = one_thread(&scenario, 15000000);
     options.engine = BQ_ENGINE_EVENT;
