@@ -27,7 +27,8 @@ static void judge(const bq_network *network, const bq_flow *flow, bq_fit *fit) {
     }
 }
 
-static bq_status assess(const bq_problem *problem, bq_fit *fit, bq_diag *diag) {
+bq_status bq_assess_by_flow(const bq_problem *problem, bq_flow_judge *judge_flow, bq_fit *fit,
+                            bq_diag *diag) {
     const bq_scenario *scenario = problem->scenario;
     if (scenario->kind != BQ_SCENARIO_NETWORK) {
         return bq_decline(fit, "it needs a network, not a mapping");
@@ -41,10 +42,14 @@ static bq_status assess(const bq_problem *problem, bq_fit *fit, bq_diag *diag) {
     bq_flow flow = {0};
     const bq_status status = bq_flow_solve(&scenario->network, &flow, diag);
     if (status == BQ_OK) {
-        judge(&scenario->network, &flow, fit);
+        judge_flow(&scenario->network, &flow, fit);
     }
     bq_flow_free(&flow);
     return status;
+}
+
+static bq_status assess(const bq_problem *problem, bq_fit *fit, bq_diag *diag) {
+    return bq_assess_by_flow(problem, judge, fit, diag);
 }
 
 static void predict_node(const bq_problem *problem, const bq_node_flow *own, uint32_t i,

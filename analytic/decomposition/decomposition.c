@@ -1,5 +1,6 @@
 #include "analytic/decomposition/decomposition.h"
 
+#include "analytic/acyclic/bottleneck.h"
 #include "analytic/decomposition/cautions.h"
 #include "analytic/decomposition/iterate.h"
 #include "analytic/markov/node_means.h"
@@ -52,17 +53,7 @@ static void judge(const bq_network *network, const bq_flow *flow, bq_fit *fit) {
 }
 
 static bq_status assess(const bq_problem *problem, bq_fit *fit, bq_diag *diag) {
-    const bq_scenario *scenario = problem->scenario;
-    if (scenario->kind != BQ_SCENARIO_NETWORK || scenario->batch > 0) {
-        return bq_decline(fit, "it gives the steady state of a network");
-    }
-    bq_flow flow = {0};
-    const bq_status status = bq_flow_solve(&scenario->network, &flow, diag);
-    if (status == BQ_OK) {
-        judge(&scenario->network, &flow, fit);
-    }
-    bq_flow_free(&flow);
-    return status;
+    return bq_assess_by_flow(problem, judge, fit, diag);
 }
 
 static bq_status fail_as_unstable(const bq_station *station, bq_diag *diag) {
