@@ -272,9 +272,9 @@ END_TEST
 START_TEST(it_declines_with_the_reason) {
     const char *cases[][2] = {
         {HEADER "a,,1,,,,,b\nb,,1,,1,,,b\nb,,,,,,,exit\n", "cycle"},
-        {"node,mean,jobs,to\na,1,2,b\nb,1,,a\n", "cycle"},
+        {"node,mean,jobs,to\na,1,2,b\nb,1,,a\n", "the network is closed"},
         {HEADER "a,,1,,,,,b\nb,pareto(shape=2),1,,1,,,\n", "'b' has infinite variance"},
-        {"stage,processor,mean\ns,p,1\n", "of a network"},
+        {"stage,processor,mean\ns,p,1\n", "not a mapping"},
     };
     bq_scenario scenario = scenario_from_text("%s", cases[_i][0]);
     const bq_fit fit = fit_of(&bq_method_decomposition, &scenario);
