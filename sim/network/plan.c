@@ -7,6 +7,7 @@ enum {
     LEAST_SLOT_STEPS = 32,
     EVENTS_PER_NODE = 32,
     LEAST_ROUND_EVENTS = 32768, /* in all replications: less is not worth waking threads for */
+    MOST_ROUND_EVENTS = 1 << 23,
 };
 
 static uint64_t larger(uint64_t a, uint64_t b) {
@@ -79,6 +80,7 @@ bq_status bq_plan_make(const bq_tally_layout *layout, const bq_sim_options *opti
             diag, BQ_BAD_INPUT, "%llu events are too few for an interval; give %llu or more",
             (unsigned long long)plan->most_events, (unsigned long long)step_events * BQ_MOST_SLOTS);
     }
+    plan->most_round_steps = MOST_ROUND_EVENTS / step_events + 1;
     const uint64_t wanted = larger(plan->slot_steps, LEAST_ROUND_EVENTS / step_events);
     if (options->events == 0) {
         plan->slot_steps = wanted < affordable ? wanted : affordable;

@@ -7,9 +7,10 @@
 typedef struct {
     const bq_network_engine *engine;
     bq_engine_shape shape;
-    uint64_t slot_steps;  /* the first length of a slot */
-    uint64_t spare_steps; /* what a fixed budget leaves over; spent on the warm-up */
-    uint64_t most_events; /* the budget or the cap */
+    uint64_t slot_steps;       /* the first length of a slot */
+    uint64_t spare_steps;      /* what a fixed budget leaves over; spent on the warm-up */
+    uint64_t most_events;      /* the budget or the cap */
+    uint64_t most_round_steps; /* progress is told and an interruption seen this often */
 } bq_plan;
 
 /* Depends on neither the machine nor the thread count, so that a seed gives the same result. */

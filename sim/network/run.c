@@ -11,7 +11,6 @@
 enum {
     FIRST_CHECK = BQ_MOST_SLOTS / 2,
     SLOTS_BETWEEN_CHECKS = 4,
-    MOST_ROUND_EVENTS = 1 << 23, /* progress is told and an interruption seen this often */
 };
 
 static const double notable_skewness = 0.06;
@@ -54,7 +53,7 @@ static void advance_unit(void *context, size_t index) {
 /* Adds `steps` to the slot being filled. */
 static bq_status advance(network_run *run, uint64_t steps, bq_diag *diag) {
     const uint64_t step_events = bq_plan_step_events(&run->plan);
-    const uint64_t most_steps = MOST_ROUND_EVENTS / step_events + 1;
+    const uint64_t most_steps = run->plan.most_round_steps;
     for (; steps > 0; steps -= run->round_steps) {
         run->round_steps = steps < most_steps ? steps : most_steps;
         bq_parallel_for(run->options->threads, run->plan.shape.units, advance_unit, run);

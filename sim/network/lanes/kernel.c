@@ -10,7 +10,7 @@ enum {
 
 #define FLOATS(array, r) (((bq_floats *)(array))[r])
 #define INTS(array, r) (((bq_ints *)(array))[r])
-#define EACH_REGISTER(r) BQ_UNROLL for (size_t r = 0; r < REGISTERS; r++)
+#define EACH_REGISTER(r) BQ_UNROLL for (size_t r = 0; (r) < REGISTERS; (r)++)
 
 BQ_INLINE bq_ints pick(bq_ints mask, bq_ints if_set, bq_ints if_clear) {
 #if defined(BQ_NATIVE) && BQ_VECTOR_BYTES == 32
