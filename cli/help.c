@@ -44,7 +44,12 @@ static const struct {
                  "  basq size scenarios/seven-node.csv --budget 6 --write-scenario sized.csv\n"},
     [BQ_OPTIMIZE] = {"where extra processors go",
                      "For a network, the servers of each node. For a mapping, the processors of\n"
-                     "each stage. With --batch, the racing copies of each stage.\n",
+                     "each stage. With --batch, the racing copies of each stage.\n"
+                     "What --cores N counts:\n"
+                     "  a network     N servers in all; sources count, infinite servers do not\n"
+                     "  a mapping     at most N processors; some are added if all are alike\n"
+                     "  with --batch  the cores of the bottleneck stages, their own included;\n"
+                     "                every other stage keeps one outside N\n",
                      "  basq optimize scenarios/seven-node.csv\n"
                      "  basq optimize scenarios/seven-node.csv --cores 10\n"},
     [BQ_REPORT] = {"one HTML page of accuracy, with plots",

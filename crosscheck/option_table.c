@@ -67,7 +67,7 @@ const bq_option bq_request_options[] = {
     {"budget", "N", BQ_FOR_SIZE, bq_read_count, FIELD(budget),
      "make the best use of N waiting places", NULL},
     {"cores", "N", BQ_FOR_OPTIMIZE, bq_read_positive_count, FIELD(cores),
-     "make the best use of N processors", NULL},
+     "processors to place; optimize --help says which count", NULL},
 
     {"wide", "COLUMN", BQ_FOR_SWEEP | BQ_FOR_MERGE, bq_read_text, FIELD(wide),
      "a column for each value of the last list (default error_pct)", "error_pct"},

@@ -44,6 +44,10 @@ static bq_status parse_metrics(const char *list, const bq_scenario *scenario, bq
             *named |= main_metric;
         } else if (bq_metric_in(available, metric)) {
             *named |= BQ_METRIC(metric);
+        } else if (metric >= BQ_BATCH_LATENCY && metric <= BQ_BATCH_P99 &&
+                   scenario->kind == BQ_SCENARIO_NETWORK) {
+            return BQ_FAIL(diag, BQ_BAD_INPUT, "--metrics: %s needs --batch N",
+                           bq_metric_name(metric));
         } else {
             return refuse_metric(word, available, diag);
         }
@@ -60,6 +64,10 @@ bq_status bq_request_metrics(const bq_request *request, const bq_scenario *scena
 
 bq_status bq_request_sim_options(const bq_request *request, const bq_scenario *scenario,
                                  bq_sim_options *options, bq_diag *diag) {
+    if (scenario->kind == BQ_SCENARIO_NETWORK && scenario->batch > 0 &&
+        bq_network_is_closed(&scenario->network)) {
+        return BQ_FAIL(diag, BQ_BAD_INPUT, "--batch needs a source, and this network is closed");
+    }
     *options = request->sim;
     if (options->precision == 0) {
         options->precision = bq_sim_defaults(scenario).precision;

@@ -5,6 +5,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 typedef uint64_t method_set;
 
@@ -62,6 +63,8 @@ typedef struct {
     bq_solutions *solutions;
     bq_text *explanation; /* NULL without --explain */
     bq_text silences;     /* a line for each default method that has nothing to say */
+    bq_fit last_declined; /* the reason on its last line, which later methods may share */
+    size_t sharers;
 } solver;
 
 static bq_status run_method(solver *self, const bq_method *method, bq_diag *diag) {
@@ -88,9 +91,25 @@ static bq_status run_method(solver *self, const bq_method *method, bq_diag *diag
 }
 
 static void excuse(solver *self, bool named, const char *name, const char *what, const char *why) {
+    if (!named) {
+        self->last_declined.reason[0] = '\0';
+    }
     bq_text *text = named ? &self->solutions->refusal : &self->silences;
     const char *separator = !named ? "\n  " : text->length > 0 ? "; " : "";
     bq_text_printf(text, "%s%s %s%s%s", separator, name, what, why[0] == '\0' ? "" : ": ", why);
+}
+
+/* Neighbours in the table that decline for one reason share a line. */
+static void excuse_declined(solver *self, bool named, const char *name, const bq_fit *fit) {
+    if (!named && fit->reason[0] != '\0' && strcmp(fit->reason, self->last_declined.reason) == 0) {
+        bq_text_printf(&self->silences, "%s%s", self->sharers++ == 0 ? "; likewise " : ", ", name);
+        return;
+    }
+    excuse(self, named, name, "does not apply", fit->reason);
+    if (!named) {
+        self->last_declined = *fit;
+        self->sharers = 0;
+    }
 }
 
 static bq_status try_method(solver *self, const bq_method *method, bool named, bool with_costly,
@@ -99,7 +118,11 @@ static bq_status try_method(solver *self, const bq_method *method, bool named, b
     bq_fit fit = {0};
     bq_status status = method->assess(&self->problem, &fit, diag);
     if (status == BQ_OK && fit.claim == BQ_NOT_APPLICABLE) {
-        excuse(self, named, method->name, "does not apply", fit.reason);
+        if (fit.costly && !named) {
+            bq_note(diag, "%s is left out for its size: %s", method->name, fit.reason);
+        } else {
+            excuse_declined(self, named, method->name, &fit);
+        }
         return BQ_OK;
     }
     if (status == BQ_OK && fit.costly && !named && !with_costly) {

@@ -40,6 +40,13 @@ refused 2 'means nothing for report' report two.csv --format csv
 refused 2 'only for a mapping' optimize two.csv --metrics wait
 refused 2 'no --method for a mapping' optimize "$BASQ_ROOT/scenarios/mapping-platform.csv" --method mva
 refused 2 'is for networks' simulate "$BASQ_ROOT/scenarios/mapping-1-2-3-1.csv" --engine line
+refused 2 'batch_p99 needs --batch N' solve two.csv --metrics batch_p99
+refused 2 'needs a source' compare "$BASQ_ROOT/scenarios/client-server.csv" --batch 5
+if grep -q 'no method answers' err; then
+    fail 'the methods were tried on a batch that cannot run'
+fi
+refused 3 'for mappings, and this is a network; likewise petri-markov, columns' \
+    solve "$BASQ_ROOT/scenarios/seven-node.csv" --batch 5
 refused 2 'not both' simulate two.csv --events 1e5 --precision 1%
 refused 2 'not both' solve two.csv --buffer 1 --capacity 2
 refused 2 'not both' size two.csv --within 1% --budget 3

@@ -31,9 +31,9 @@ expect_status 0 "$BASQ" compare two.csv --method bottleneck --check --tolerance 
 # No method gives a quantile of the latency.
 expect_status 0 "$BASQ" compare two.csv --metrics latency_p95 --check "${short[@]}"
 grep -q '^\*,latency_p95,,,[0-9.]*,[0-9.]*,[0-9.]*,,$' out || fail "no simulated row: $(cat out)"
-expect_text err 'mva does not apply: '
+expect_text err 'likewise finite-source, mva'
 expect_text err 'no verdict'
-refused 3 'mva does not apply: ' solve two.csv --metrics latency_p95
+refused 3 'likewise finite-source, mva' solve two.csv --metrics latency_p95
 refused 3 'mva does not apply: ' compare two.csv --method markov,mva
 refused 3 states solve seven.csv --method markov
 
@@ -99,3 +99,7 @@ optimizes() {
 optimizes seven.csv --capacity 2 --cores 8
 optimizes two.csv --buffer inf --batch 10 --cores 4
 optimizes "$BASQ_ROOT/scenarios/mapping-platform.csv"
+
+# A method that only the size rules out is named, although others answer.
+expect_status 0 "$BASQ" solve "$BASQ_ROOT/scenarios/mapping-5-21-27-11.csv" --model strict
+expect_text err 'petri-markov is left out for its size'
