@@ -31,9 +31,19 @@ static uint64_t staff_to_load(staffing *job, double load) {
     return total;
 }
 
+/* Whether jobs that `node` cannot take pile up without bound: in its own queue, or, through
+ * blocking, possibly in another. */
+static bool backs_up_unbounded(const bq_node *node, bool has_unbounded_node) {
+    return node->capacity == BQ_UNBOUNDED || (has_unbounded_node && bq_node_blocks(node));
+}
+
 static bq_status remove_bottlenecks(staffing *job, bq_diag *diag) {
     staff_to_load(job, 1);
     const bool open = !bq_network_is_closed(&job->chosen.network);
+    bool has_unbounded_node = false;
+    for (uint32_t i = 0; i < job->chosen.network.node_count; i++) {
+        has_unbounded_node |= job->chosen.network.nodes[i].capacity == BQ_UNBOUNDED;
+    }
     for (uint32_t k = 0; k < job->space.member_count; k++) {
         const uint32_t i = job->space.members[k];
         bq_node *node = &job->chosen.network.nodes[i];
@@ -42,7 +52,7 @@ static bq_status remove_bottlenecks(staffing *job, bq_diag *diag) {
                            node->name, job->demand[i], BQ_MOST_EACH);
         }
         /* At load 1 an unbounded queue has no steady state. */
-        if (open && node->capacity == BQ_UNBOUNDED &&
+        if (open && backs_up_unbounded(node, has_unbounded_node) &&
             job->demand[i] >= node->servers * (1 - BQ_LOAD_SLACK)) {
             bq_node_set_servers(node, node->servers + 1);
         }

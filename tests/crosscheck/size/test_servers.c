@@ -37,6 +37,18 @@ START_TEST(feedback_counts_and_an_unbounded_queue_stays_stable) {
     bq_scenario_free(&scenario);
 }
 
+/* With two servers `c` would be at load 1, and block the unbounded queue for ever more. */
+START_TEST(a_node_behind_an_unbounded_queue_gets_room_too) {
+    bq_scenario scenario = scenario_from_text("node,mean,buffer,to\na,1,,b\nb,0.1,,c\nc,2,1,\n");
+    const bq_request request = quick_request();
+    bq_outcome outcome = outcome_of(bq_run_optimize_network, &scenario, &request);
+    ASSERT_CLOSE(cell_of(&outcome, "c", "servers"), 3, 0);
+    ASSERT_CLOSE(cell_of(&outcome, "*", "throughput"), 1, 0.02);
+    bq_outcome_free(&outcome);
+    bq_scenario_free(&scenario);
+}
+END_TEST
+
 /* 20 clients that never wait are at the server 25 / 125 of the time. */
 START_TEST(a_closed_network_is_staffed_for_all_its_jobs) {
     bq_scenario scenario =
@@ -83,6 +95,7 @@ START_TEST(what_cannot_be_done_is_refused_with_the_cause) {
 
 void add_tests(TCase *tests) {
     tcase_add_test(tests, each_node_gets_its_offered_load_rounded_up);
+    tcase_add_test(tests, a_node_behind_an_unbounded_queue_gets_room_too);
     tcase_add_test(tests, feedback_counts_and_an_unbounded_queue_stays_stable);
     tcase_add_test(tests, a_closed_network_is_staffed_for_all_its_jobs);
     tcase_add_loop_test(tests, cores_are_shared_as_well_as_they_can_be, 0, 9);
