@@ -159,6 +159,29 @@ static bool doubt_everything(const bq_record *record, bq_window window, uint32_t
            may_deadlock;
 }
 
+static void doubt_all(bq_estimates *estimates) {
+    for (size_t i = 0; i < estimates->count; i++) {
+        estimates->items[i].doubtful = true;
+    }
+}
+
+/* With few replications, noise this wide can hide a slow drift from the warm-up test. */
+static void note_cap(const bq_record *record, const bq_reading *worst, double precision,
+                     bq_estimates *estimates, bq_diag *diag) {
+    const bool may_drift = record->distinct < 8 && worst->precision > 0.02;
+    if (may_drift) {
+        doubt_all(estimates);
+    }
+    bq_note(diag,
+            "the cap on events was reached at %.3g, with %s at '%s' within +/- %.2g %% and not "
+            "the %.2g %% asked.%s Raise --max-events, or ask for less --precision",
+            (double)estimates->events, bq_metric_name(worst->estimate.metric),
+            name_of(record->layout->model, worst->estimate.node), 100 * worst->precision,
+            100 * precision,
+            may_drift ? " So short a run can hide a slow drift, and then the intervals do not hold."
+                      : "");
+}
+
 void bq_add_caveats(const bq_record *record, bq_window window, const bq_shortfalls *shortfalls,
                     const bq_sim_options *options, bq_estimates *estimates, bq_diag *diag) {
     const bq_model *model = record->layout->model;
@@ -166,21 +189,13 @@ void bq_add_caveats(const bq_record *record, bq_window window, const bq_shortfal
     bool doubtful = doubt_everything(record, window, shortfalls->unseen_node, more_events, diag);
     doubtful |= doubt_ties(model, diag);
     if (doubtful) {
-        for (size_t i = 0; i < estimates->count; i++) {
-            estimates->items[i].doubtful = true;
-        }
+        doubt_all(estimates);
     }
     doubt_backlogs(model, estimates, diag);
     doubt_short_times(model, estimates, diag);
 
-    const bq_reading *worst = &shortfalls->least_precise;
-    if (options->events == 0 && worst->precision > options->precision) {
-        bq_note(diag,
-                "the cap on events was reached at %.3g, with %s at '%s' within +/- %.2g %% and not "
-                "the %.2g %% asked. Raise --max-events, or ask for less --precision",
-                (double)estimates->events, bq_metric_name(worst->estimate.metric),
-                name_of(model, worst->estimate.node), 100 * worst->precision,
-                100 * options->precision);
+    if (options->events == 0 && shortfalls->least_precise.precision > options->precision) {
+        note_cap(record, &shortfalls->least_precise, options->precision, estimates, diag);
     }
     if (shortfalls->coarse) {
         bq_note(diag, "a latency quantile lies outside the range of the histogram, so its value is "

@@ -144,10 +144,15 @@ static bq_status refuse_unstable(const network_run *run, bq_diag *diag) {
     if (!stability.unstable) {
         return BQ_OK;
     }
+    const bq_node *node = &run->scenario->network.nodes[stability.node];
     return BQ_FAIL(diag, BQ_NO_ANSWER,
                    "unstable: the unbounded queue at '%s' grows without end, since jobs arrive "
-                   "%.4g times as fast as they leave. Give it a finite buffer, or speed it up",
-                   run->scenario->network.nodes[stability.node].name, stability.load);
+                   "%.4g times as fast as they leave. %s",
+                   node->name, stability.load,
+                   node->servers == BQ_UNBOUNDED
+                       ? "They are blocked on its infinite servers: speed up the nodes that it "
+                         "feeds, or slow the arrivals"
+                       : "Give it a finite buffer, or speed it up");
 }
 
 static bq_status run_slots(network_run *run, bq_diag *diag) {

@@ -36,6 +36,22 @@ static slot_sums sum_series(const bq_record *record, size_t column) {
     return sums;
 }
 
+/* The variance of one slot's mean over the replications. It is measured in two ways that a trend
+ * hardly inflates: between the replications, and between neighbouring slots. */
+static double slot_noise(const bq_record *record, const slot_sums *sums, size_t cut) {
+    const double replications = (double)record->distinct;
+    const double kept = (double)(record->slots - cut);
+    double within = 0;
+    double steps = 0;
+    for (size_t slot = cut; slot < record->slots; slot++) {
+        const double step = slot > cut ? (sums->sum[slot] - sums->sum[slot - 1]) / replications : 0;
+        within += sums->squares[slot] - sums->sum[slot] * sums->sum[slot] / replications;
+        steps += step * step;
+    }
+    return fmax(within / (kept * fmax(replications - 1, 1) * replications),
+                steps / (2 * (kept - 1)));
+}
+
 /* Slot means of a process with relaxation time m slots have lag-1 correlation near m / (1 + m).
  * A trend, or replications that stay apart, push the correlation to 1 as well. */
 static bq_window judge_cut(const bq_record *record, const slot_sums *sums, size_t cut) {
@@ -57,11 +73,13 @@ static bq_window judge_cut(const bq_record *record, const slot_sums *sums, size_
 
     const double rounding =
         (record->layout->model->deterministic ? 1e-12 : 1e-6) * fabs(sums->centre + mean);
-    const double correlation = sqrt(variance) > rounding ? covariance / variance : 0;
+    /* Few slots show less correlation than there is: add one standard error. */
+    const double doubt = record->layout->model->deterministic ? 0 : 1 / sqrt(replications * kept);
+    const double correlation = sqrt(variance) > rounding ? covariance / variance + doubt : 0;
     const double memory = correlation < 0.99 ? fmax(correlation, 0) / (1 - correlation) : 100;
     const double offset = fabs(sums->sum[cut - 1] / replications - mean);
     const bool alike =
-        offset <= unusual_sigmas * sqrt(variance * (1 + 1 / kept) / replications) + rounding;
+        offset <= unusual_sigmas * sqrt(slot_noise(record, sums, cut) * (1 + 1 / kept)) + rounding;
     return (bq_window){cut, memory, alike && (double)cut >= relaxation_times_cut * memory};
 }
 

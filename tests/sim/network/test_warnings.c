@@ -104,6 +104,16 @@ START_TEST(a_cut_transient_is_noted) {
 }
 END_TEST
 
+/* The clients start together, and their burst takes many cycles to spread out. */
+START_TEST(a_fading_burst_is_noted) {
+    expect_note(
+        try_text("node,law,mean,servers,jobs,to\nc,deterministic,1000,inf,100000,a\n"
+                 "a,,0.5,64,,c\n",
+                 (bq_sim_options){.metrics = BQ_METRIC(BQ_LATENCY), .max_events = 20000000}),
+        "can hide a slow drift", true);
+}
+END_TEST
+
 START_TEST(load_one_is_noted) {
     expect_note(try_text("node,mean,to\nin,1,q\nq,1,\n", (bq_sim_options){.max_events = 5000000}),
                 "'q' has load 1", true);
@@ -250,6 +260,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, times_in_an_exact_ratio_have_no_beat);
     tcase_add_test(tests, scales_too_far_apart_are_noted);
     tcase_add_test(tests, vanishing_times_at_a_drop_are_noted);
+    tcase_add_test(tests, a_fading_burst_is_noted);
     tcase_add_test(tests, load_one_is_noted);
     tcase_add_test(tests, infinite_variance_is_noted);
     tcase_add_test(tests, a_heavy_tailed_backlog_is_noted);
