@@ -196,7 +196,7 @@ START_TEST(each_method_claims_what_is_true) {
     const bq_method *methods[] = {&bq_method_fixed_point, &bq_method_finite_source, &bq_method_mva};
     bq_scenario scenario =
         scenario_from_text("node,law,mean,servers,capacity,jobs,routing,to\n%s", claims[_i][1]);
-    for (int m = 0; claims[_i][0][m] != 0; m++) {
+    for (size_t m = 0; m < sizeof methods / sizeof methods[0]; m++) {
         const bq_fit fit = fit_of(methods[m], &scenario);
         ck_assert_int_eq("-EA"[fit.claim], claims[_i][0][m]);
         if (fit.claim == BQ_NOT_APPLICABLE) {
