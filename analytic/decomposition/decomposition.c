@@ -6,6 +6,12 @@
 #include "analytic/markov/node_means.h"
 #include "common/input/words.h"
 
+#include <stdio.h>
+
+enum {
+    MOST_NODES_BY_DEFAULT = 10000
+};
+
 /* The stations' disagreement that passes in silence, and the most that gets an answer at all. */
 #define CONVERGED 1e-3
 #define ROUGH 0.02
@@ -50,6 +56,11 @@ static void judge(const bq_network *network, const bq_flow *flow, bq_fit *fit) {
         }
     }
     fit->claim = BQ_APPROXIMATE;
+    fit->costly = network->node_count > MOST_NODES_BY_DEFAULT;
+    if (fit->costly) {
+        snprintf(fit->reason, sizeof fit->reason,
+                 "each 10,000 of the %u nodes take a few seconds and 100 MB", network->node_count);
+    }
 }
 
 static bq_status assess(const bq_problem *problem, bq_fit *fit, bq_diag *diag) {

@@ -269,6 +269,16 @@ START_TEST(weak_spots_get_a_note_and_other_networks_none) {
 }
 END_TEST
 
+START_TEST(a_huge_network_is_solved_only_on_request) {
+    bq_scenario scenario =
+        scenario_from_text("node,mean,buffer,repeat,to\na,1,,,b\nb,1,1,%d,\n", 9999 + _i);
+    const bq_fit fit = fit_of(&bq_method_decomposition, &scenario);
+    ck_assert_int_eq(fit.claim, BQ_APPROXIMATE);
+    ck_assert_int_eq(fit.costly, _i);
+    bq_scenario_free(&scenario);
+}
+END_TEST
+
 START_TEST(it_declines_with_the_reason) {
     const char *cases[][2] = {
         {HEADER "a,,1,,,,,b\nb,,1,,1,,,b\nb,,,,,,,exit\n", "cycle"},
@@ -337,6 +347,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_buffer_never_holds_more_than_its_places);
     tcase_add_test(tests, a_saturated_merge_passes_what_it_can_serve);
     tcase_add_loop_test(tests, weak_spots_get_a_note_and_other_networks_none, 0, 4);
+    tcase_add_loop_test(tests, a_huge_network_is_solved_only_on_request, 0, 2);
     tcase_add_loop_test(tests, it_declines_with_the_reason, 0, 4);
     tcase_add_loop_test(tests, an_unstable_network_has_no_answer, 0, 4);
     tcase_add_test(tests, it_says_when_it_did_not_converge);
