@@ -1,5 +1,6 @@
 /* The network simulator against the baseline. An argument keeps the parts whose names contain it;
  * `--baseline` prints only the baseline's speed on the seven-node network. */
+#include "crosscheck/request.h"
 #include "scripts/bench/bench.h"
 #include "scripts/bench/network_baseline.h"
 #include "sim/simulate.h"
@@ -201,17 +202,28 @@ static void measure_random_100000(void) {
     measure_random("random network of 100,000 nodes", 100000);
 }
 
+static int by_gain(const void *left, const void *right) {
+    const double *a = left;
+    const double *b = right;
+    return (a[1] / a[0] > b[1] / b[0]) - (a[1] / a[0] < b[1] / b[0]);
+}
+
+/* The pace of a shared machine drifts, so turns are paired and the median pair is kept. */
 static void measure_threads(void) {
+    enum {
+        PAIRS = 15
+    };
     bq_scenario scenario = seven_nodes();
-    bq_sim_options options = one_thread(&scenario, 150000000);
-    double rates[2] = {0};
+    bq_sim_options options = one_thread(&scenario, 80000000);
+    double rates[PAIRS][2];
     uint64_t events = 0;
-    for (unsigned trial = 0; trial < 2 * TRIALS; trial++) {
-        options.threads = 1 + trial % 2;
-        rates[trial % 2] =
-            fmax(rates[trial % 2], simulate_rate(&scenario, &options, CLOCK_MONOTONIC, &events));
+    for (unsigned turn = 0; turn < 2 * PAIRS; turn++) {
+        options.threads = 1 + turn % 2;
+        rates[turn / 2][turn % 2] = simulate_rate(&scenario, &options, CLOCK_MONOTONIC, &events);
     }
-    bench_row("seven nodes, two threads against one", "completions a second", rates[1], rates[0]);
+    qsort(rates, PAIRS, sizeof rates[0], by_gain);
+    bench_row("seven nodes, two threads against one", "completions a second", rates[PAIRS / 2][1],
+              rates[PAIRS / 2][0]);
     bq_scenario_free(&scenario);
 }
 
@@ -233,6 +245,27 @@ static void measure_memory_10000(void) {
 
 static void measure_memory_100000(void) {
     measure_peak("random network of 100,000 nodes", random_network(100000), 10000000, 100000);
+}
+
+/* Reading, and then the default methods. Each node feeds the next two. */
+static void measure_huge_solve(void) {
+    const int nodes = 1000000;
+    bq_text text = {0};
+    bq_text_add(&text, "node,mean,buffer,to\nsource,1,,n0\n");
+    for (int i = 0; i + 2 < nodes; i++) {
+        bq_text_printf(&text, "n%d,1.%06d,3,n%d\nn%d,,,n%d\n", i, i, i + 1, i, i + 2);
+    }
+    bq_text_printf(&text, "n%d,1,3,\nn%d,1,3,\n", nodes - 2, nodes - 1);
+    const bq_request request = bq_request_defaults();
+    bq_outcome outcome = {0};
+    bq_diag diag = {0};
+    const double start = bench_cpu_seconds();
+    bq_scenario scenario = parse(&text);
+    bench_require(bq_run_solve(&scenario, &request, &outcome, &diag), &diag);
+    bench_row("solve a million nodes", "seconds", bench_cpu_seconds() - start, NAN);
+    bq_outcome_free(&outcome);
+    bq_scenario_free(&scenario);
+    bq_diag_free(&diag);
 }
 
 /* Each part has a process of its own, so that the peak of memory is its own. */
@@ -258,6 +291,7 @@ int main(int argc, char **argv) {
         {"random-medium", measure_random_1000},
         {"random-large", measure_random_100000},
         {"threads", measure_threads},
+        {"solve", measure_huge_solve},
         {"memory-long", measure_long_run_memory},
         {"memory-medium", measure_memory_10000},
         {"memory-large", measure_memory_100000},
