@@ -53,18 +53,20 @@ typedef struct {
 } lane_moves;
 
 BQ_INLINE lane_moves choose_moves(bq_lanes *lanes, const bq_ints *full) {
+    const bq_floats never = bq_floats_all(INFINITY);
     lane_moves best;
     EACH_REGISTER(r) {
-        best.left[r] = bq_floats_all(INFINITY);
+        best.left[r] = never;
         best.route[r] = best.cursor[r] = (bq_ints){0};
     }
     for (bq_lane_node *node = lanes->nodes; node < lanes->nodes + lanes->node_count; node++) {
         EACH_REGISTER(r) {
             const bq_ints route = INTS(node->route, r);
-            const bq_floats left = FLOATS(node->left, r);
             const bq_ints free = ((route & full[r]) == 0) & (INTS(node->present, r) > 0);
-            const bq_ints sooner = free & (left < best.left[r]);
-            best.left[r] = pick_floats(sooner, left, best.left[r]);
+            /* Taking a minimum keeps the slow comparison out of the chain from node to node. */
+            const bq_floats left = pick_floats(free, FLOATS(node->left, r), never);
+            const bq_ints sooner = left < best.left[r];
+            best.left[r] = bq_floats_min(left, best.left[r]);
             best.route[r] = pick(sooner, route, best.route[r]);
             best.cursor[r] = pick(sooner, INTS(node->cursor, r), best.cursor[r]);
         }
