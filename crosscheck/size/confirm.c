@@ -103,14 +103,18 @@ static bool next_total(const bq_space *space, const verdict *short_of, const ver
     return *total != last->total;
 }
 
-/* A model that is far too hopeful has overlooked some node, and would go on starving it. So beyond
- * a tenth more than it proposed, every buffer grows in proportion. */
+static bool is_far_above(uint64_t total, uint64_t proposed) {
+    return total > proposed + 2 + proposed / 10;
+}
+
+/* A model that is far too hopeful has overlooked some node, and would go on starving it. So every
+ * buffer then grows in proportion. */
 static bq_status share_out(bq_model *model, const bq_candidate *proposed, uint64_t total,
                            bq_candidate *next, bq_diag *diag) {
     const bq_space *space = model->space;
     const uint64_t had = bq_allocation_total(space, &proposed->allocation);
     *next = *proposed;
-    if (total <= had + 2 + had / 10) {
+    if (!is_far_above(total, had)) {
         return bq_search_nearby(model, total, next, diag);
     }
     bq_allocation_enlarge(space, total, &next->allocation);
@@ -169,6 +173,14 @@ bq_status bq_confirm(bq_model *model, double goal, double limit, bq_candidate *c
         status = fall_short(&short_of, goal, diag);
     }
     if (status == BQ_OK) {
+        const uint64_t proposed = bq_allocation_total(model->space, &candidate->allocation);
+        if (is_far_above(enough.total, proposed)) {
+            bq_note(diag,
+                    "the search by %s was too hopeful: it proposed %" PRIu64 " places, and the "
+                    "simulation needed %" PRIu64 ". Every buffer grew in proportion, so another "
+                    "sharing may do with fewer",
+                    bq_model_name(model->kind), proposed, enough.total);
+        }
         *candidate = enough.candidate;
         *throughput = enough.throughput;
         for (size_t i = 0; i < enough.notes.note_count; i++) {

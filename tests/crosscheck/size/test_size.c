@@ -155,6 +155,23 @@ START_TEST(a_rough_simulation_does_not_inflate_the_answer) {
     bq_scenario_free(&scenario);
 }
 
+/* Eight jobs arrive at once, and are gone before the next eight: seven must wait. The decomposition
+ * spreads them out. */
+START_TEST(a_search_that_is_too_hopeful_is_corrected_and_named) {
+    bq_scenario scenario = scenario_from_text(
+        "node,law,mean,servers,full,to\na,deterministic,8,8,,b\nb,deterministic,0.5,1,drop,\n");
+    bq_request request = quick_request();
+    request.within = 0.05;
+    bq_outcome outcome = {0};
+    bq_diag diag = {0};
+    ASSERT_OK(bq_run_size(&scenario, &request, &outcome, &diag), &diag);
+    ck_assert_double_eq(cell_of(&outcome, "b", "buffer"), 7);
+    ck_assert(has_note(&diag, "too hopeful: it proposed"));
+    bq_diag_free(&diag);
+    bq_outcome_free(&outcome);
+    bq_scenario_free(&scenario);
+}
+
 static double simulated_throughput(const bq_outcome *outcome) {
     bq_scenario chosen = scenario_from_text("%s", outcome->scenario.bytes);
     bq_sim_options options = bq_sim_defaults(&chosen);
@@ -232,6 +249,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, cycles_that_share_a_node_get_their_places_there);
     tcase_add_loop_test(tests, an_approximate_search_is_corrected_to_within_one_place, 0, 4);
     tcase_add_test(tests, a_rough_simulation_does_not_inflate_the_answer);
+    tcase_add_test(tests, a_search_that_is_too_hopeful_is_corrected_and_named);
     tcase_add_test(tests, a_long_line_gets_its_places_around_the_bottleneck);
     tcase_add_test(tests, threads_do_not_change_the_answer);
     tcase_add_test(tests, what_cannot_be_done_is_refused_with_the_cause);
