@@ -5,7 +5,7 @@ set -euo pipefail
 
 declare -A groups=(
     [build]="gcc libc6-dev meson ninja-build pkgconf libgsl-dev libcsv-dev libxml2-dev check graphviz"
-    [test]="chromium git libxml2-utils locales parallel xz-utils"
+    [test]="chromium chromium-sandbox git libxml2-utils locales parallel xz-utils"
     [lint]="clang-format clang-tidy mypy pyflakes3 shellcheck"
     [benchmark]="python3-simpy3"
 )
