@@ -1,33 +1,10 @@
 #include "common/parallel.h"
 
-#include <locale.h>
-#include <pthread.h>
 #include <sched.h>
-#include <stdatomic.h>
 
 enum {
-    MOST_THREADS = 256
+    LOOKS_BEFORE_SLEEP = 1000
 };
-
-typedef struct {
-    bq_task task;
-    void *context;
-    size_t count;
-    atomic_size_t next;
-    locale_t locale; /* the caller's, so that numbers read and print alike on every thread */
-} task_queue;
-
-static void *drain(void *argument) {
-    task_queue *queue = argument;
-    uselocale(queue->locale);
-    for (;;) {
-        const size_t index = atomic_fetch_add(&queue->next, 1);
-        if (index >= queue->count) {
-            return NULL;
-        }
-        queue->task(queue->context, index);
-    }
-}
 
 unsigned bq_core_count(void) {
     cpu_set_t allowed;
@@ -37,18 +14,80 @@ unsigned bq_core_count(void) {
     return (unsigned)CPU_COUNT(&allowed);
 }
 
-void bq_parallel_for(unsigned threads, size_t count, bq_task task, void *context) {
-    task_queue queue = {
+/* Most waits are shorter than waking a sleeping core. */
+static void await(sem_t *signal) {
+    for (unsigned look = 0; look < LOOKS_BEFORE_SLEEP; look++) {
+        if (sem_trywait(signal) == 0) {
+            return;
+        }
+        sched_yield();
+    }
+    while (sem_wait(signal) != 0) {
+        /* a signal handler interrupted it */
+    }
+}
+
+static void drain(bq_team *team) {
+    for (size_t index; (index = atomic_fetch_add(&team->next, 1)) < team->count;) {
+        team->task(team->context, index);
+    }
+}
+
+static void *work(void *argument) {
+    bq_team *team = argument;
+    uselocale(team->locale);
+    for (await(&team->calls); team->task != NULL; await(&team->calls)) {
+        drain(team);
+        sem_post(&team->returns);
+    }
+    return NULL;
+}
+
+static void call_workers(bq_team *team) {
+    for (size_t i = 0; i < team->worker_count; i++) {
+        sem_post(&team->calls);
+    }
+}
+
+void bq_team_start(bq_team *team, unsigned threads, size_t count, bq_task task, void *context) {
+    *team = (bq_team){
         .task = task, .context = context, .count = count, .locale = uselocale((locale_t)0)};
+    sem_init(&team->calls, 0, 0);
+    sem_init(&team->returns, 0, 0);
     const size_t wanted = threads == 0 ? bq_core_count() : threads;
-    pthread_t workers[MOST_THREADS];
     size_t started = 0;
-    while (started + 1 < wanted && started + 1 < count && started < MOST_THREADS &&
-           pthread_create(&workers[started], NULL, drain, &queue) == 0) {
+    while (started + 1 < wanted && started + 1 < count && started < BQ_MOST_WORKERS &&
+           pthread_create(&team->workers[started], NULL, work, team) == 0) {
         started++;
     }
-    drain(&queue);
-    for (size_t i = 0; i < started; i++) {
-        pthread_join(workers[i], NULL);
+    team->worker_count = started;
+}
+
+void bq_team_run(bq_team *team) {
+    atomic_store(&team->next, 0);
+    call_workers(team);
+    drain(team);
+    for (size_t i = 0; i < team->worker_count; i++) {
+        /* A call that no worker has taken yet is withdrawn, not waited for. */
+        if (sem_trywait(&team->calls) != 0) {
+            await(&team->returns);
+        }
     }
+}
+
+void bq_team_stop(bq_team *team) {
+    team->task = NULL;
+    call_workers(team);
+    for (size_t i = 0; i < team->worker_count; i++) {
+        pthread_join(team->workers[i], NULL);
+    }
+    sem_destroy(&team->calls);
+    sem_destroy(&team->returns);
+}
+
+void bq_parallel_for(unsigned threads, size_t count, bq_task task, void *context) {
+    bq_team team;
+    bq_team_start(&team, threads, count, task, context);
+    bq_team_run(&team);
+    bq_team_stop(&team);
 }

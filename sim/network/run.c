@@ -29,6 +29,7 @@ typedef struct {
     bq_plan plan;
     bq_record record;
     unit_slot *units;
+    bq_team team; /* advances the units */
     bq_bin_range *ranges;
     double *flows;
     uint64_t round_steps;
@@ -56,7 +57,7 @@ static bq_status advance(network_run *run, uint64_t steps, bq_diag *diag) {
     const uint64_t most_steps = run->plan.most_round_steps;
     for (; steps > 0; steps -= run->round_steps) {
         run->round_steps = steps < most_steps ? steps : most_steps;
-        bq_parallel_for(run->options->threads, run->plan.shape.units, advance_unit, run);
+        bq_team_run(&run->team);
         for (size_t i = 0; i < run->plan.shape.units; i++) {
             if (run->units[i].status != BQ_OK) {
                 return BQ_FAIL(diag, run->units[i].status, "%s", run->units[i].diag.error);
@@ -199,7 +200,10 @@ static bq_status prepare(network_run *run, bq_diag *diag) {
 
 static bq_status simulate(network_run *run, bq_estimates *estimates, bq_diag *diag) {
     BQ_TRY(prepare(run, diag));
-    BQ_TRY(run_slots(run, diag));
+    bq_team_start(&run->team, run->options->threads, run->plan.shape.units, advance_unit, run);
+    const bq_status status = run_slots(run, diag);
+    bq_team_stop(&run->team);
+    BQ_TRY(status);
     const bq_window window = bq_find_window(&run->record);
     bq_shortfalls shortfalls = {
         .unseen_node = bq_find_unseen_node(&run->record, window.first_slot, run->flows)};

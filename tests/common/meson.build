@@ -1,0 +1,1 @@
+check_suites += {'parallel': files('test_parallel.c')}
