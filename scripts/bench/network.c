@@ -1,5 +1,6 @@
 /* The network simulator against the baseline. An argument keeps the parts whose names contain it;
  * `--baseline` prints only the baseline's speed on the seven-node network. */
+#include "common/parallel.h"
 #include "crosscheck/request.h"
 #include "scripts/bench/bench.h"
 #include "scripts/bench/network_baseline.h"
@@ -208,22 +209,42 @@ static int by_gain(const void *left, const void *right) {
     return (a[1] / a[0] > b[1] / b[0]) - (a[1] / a[0] < b[1] / b[0]);
 }
 
+enum {
+    PAIRS = 15,
+    THREAD_EVENTS = 80000000,
+};
+
+static void report_median_pair(const char *subject, double rates[PAIRS][2]) {
+    qsort(rates, PAIRS, sizeof rates[0], by_gain);
+    bench_row(subject, "completions a second", rates[PAIRS / 2][1], rates[PAIRS / 2][0]);
+}
+
+static double wall_rate(const bq_scenario *scenario, unsigned threads) {
+    bq_sim_options options = one_thread(scenario, THREAD_EVENTS);
+    options.threads = threads;
+    uint64_t events = 0;
+    return simulate_rate(scenario, &options, CLOCK_MONOTONIC, &events);
+}
+
+static void run_separately(void *scenario, size_t index) {
+    (void)index;
+    wall_rate(scenario, 1);
+}
+
 /* The pace of a shared machine drifts, so turns are paired and the median pair is kept. */
 static void measure_threads(void) {
-    enum {
-        PAIRS = 15
-    };
     bq_scenario scenario = seven_nodes();
-    bq_sim_options options = one_thread(&scenario, 80000000);
-    double rates[PAIRS][2];
-    uint64_t events = 0;
-    for (unsigned turn = 0; turn < 2 * PAIRS; turn++) {
-        options.threads = 1 + turn % 2;
-        rates[turn / 2][turn % 2] = simulate_rate(&scenario, &options, CLOCK_MONOTONIC, &events);
+    double shared[PAIRS][2];
+    double separate[PAIRS][2];
+    for (unsigned pair = 0; pair < PAIRS; pair++) {
+        shared[pair][1] = wall_rate(&scenario, 2);
+        shared[pair][0] = separate[pair][0] = wall_rate(&scenario, 1);
+        const double start = bench_clock(CLOCK_MONOTONIC);
+        bq_parallel_for(2, 2, run_separately, &scenario);
+        separate[pair][1] = 2.0 * THREAD_EVENTS / (bench_clock(CLOCK_MONOTONIC) - start);
     }
-    qsort(rates, PAIRS, sizeof rates[0], by_gain);
-    bench_row("seven nodes, two threads against one", "completions a second", rates[PAIRS / 2][1],
-              rates[PAIRS / 2][0]);
+    report_median_pair("seven nodes, two threads against one", shared);
+    report_median_pair("seven nodes, two separate runs against one", separate);
     bq_scenario_free(&scenario);
 }
 
