@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Fuzzes the readers under ASan and UBSan. Needs clang with libFuzzer.
+# Fuzzes the readers under ASan and UBSan, with clang's libFuzzer.
 # Usage: scripts/fuzz.sh [SECONDS [TARGET...]]   (600 seconds each of scenario, law and jmt)
 # The corpora, and any input that fails, are kept in build-fuzz/.
 set -euo pipefail
@@ -10,6 +10,7 @@ targets=("${@:2}")
 ((${#targets[@]} > 0)) || targets=(scenario law jmt)
 build='build-fuzz'
 
+scripts/packages.sh build fuzz
 [[ -f $build/build.ninja ]] || CC=clang meson setup "$build" -Dfuzz=true -Doptimization=1 -Ddebug=true
 
 for target in "${targets[@]}"; do

@@ -1,6 +1,5 @@
 #!/usr/bin/env bash
-# Installs the Debian packages that are missing for the named groups: build, test, lint, benchmark.
-# Elsewhere it only lists them.
+# Installs the Debian packages that are missing for the named groups. Elsewhere it only lists them.
 set -euo pipefail
 
 declare -A groups=(
@@ -8,6 +7,8 @@ declare -A groups=(
     [test]="chromium chromium-sandbox git libxml2-utils locales parallel xz-utils"
     [lint]="clang-format clang-tidy mypy pyflakes3 shellcheck"
     [benchmark]="python3-simpy3"
+    [fuzz]="clang libclang-rt-dev"
+    [slurm]="hostname iproute2 munge slurm-client slurmctld slurmd"
 )
 
 wanted=()

@@ -1,7 +1,9 @@
 #!/usr/bin/env bash
 # Tries scripts/cluster/slurm-sweep.sh on a one-node Slurm of its own, in a network namespace that
-# has only loopback. Run by hand, as root, with Debian's slurmctld, slurmd, slurm-client and munge:
+# has only loopback. Run by hand, as root. Debian starts Slurm's services when it installs them, so
+# that is a step of its own:
 #
+#   scripts/packages.sh slurm
 #   BASQ=$PWD/build/cli/basq BASQ_ROOT=$PWD tests/cli/slurm_trial.sh
 [[ ${1-} == --isolated ]] || exec unshare --net --uts bash "$0" --isolated
 # shellcheck source=tests/cli/common.sh
