@@ -7,8 +7,9 @@
 #define LEAST_SLOPE 1e-12
 #define FIT_NOISE 1e-3 /* a limit this near to the mean, as a share of the time, adds no shape */
 
-/* The range of the sum of two squared coefficients of variation that the bases can show. */
-#define LEAST_VARIATION 0.2
+/* The range of the sum of two squared coefficients of variation. Below it, the steps from level to
+ * level would be too steep for the iteration to settle. */
+#define LEAST_VARIATION 1.2
 #define MOST_VARIATION 20
 
 /* The search for the knee. */
@@ -37,7 +38,7 @@ static double slope_at(const bq_backlog *backlog, double speed) {
 }
 
 void bq_backlog_start(bq_backlog *backlog, const bq_basis *basis, double base,
-                      const bq_delays *delays, double most_rise, double variation) {
+                      const bq_delays *delays, double most_rise, double variation, double grading) {
     backlog->basis = basis;
     backlog->delays = *delays;
     backlog->base = base;
@@ -45,9 +46,9 @@ void bq_backlog_start(bq_backlog *backlog, const bq_basis *basis, double base,
     backlog->first_mean = bq_basis_mean(basis, &delays->first);
     backlog->steepness = 2 / fmin(fmax(variation, LEAST_VARIATION), MOST_VARIATION);
     backlog->count = 0;
-    backlog->graded = true;
+    backlog->graded = grading > 0;
     const double rise = bq_basis_mean(basis, &delays->limit) - backlog->mean;
-    const double kept = rise > 0 ? fmin(1, fmax(most_rise, 0) / rise) : 0;
+    const double kept = rise > 0 ? grading * fmin(1, fmax(most_rise, 0) / rise) : 0;
     bq_vector_scale(&backlog->delays.limit, kept, basis->order);
     bq_vector_add(&backlog->delays.limit, 1 - kept, &delays->regular, basis->order);
     backlog->limit_mean = backlog->mean + kept * rise;
@@ -144,7 +145,7 @@ static void add_delay(const bq_backlog *backlog, double delay, bq_vector *law) {
     bq_vector_add(law, size * turned, &backlog->delays.limit, order);
 }
 
-void bq_backlog_delay(const bq_backlog *backlog, double knee, bq_vector *laws) {
+BQ_WIDE void bq_backlog_delay(const bq_backlog *backlog, double knee, bq_vector *laws) {
     const unsigned order = backlog->basis->order;
     if (bq_backlog_is_flat(backlog)) {
         for (unsigned slot = 0; slot < backlog->count; slot++) {

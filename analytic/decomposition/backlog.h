@@ -34,16 +34,17 @@ typedef struct {
     double limit_mean;
     double steepness;  /* nu */
     double least_knee; /* see bq_backlog_fit */
-    bool graded;       /* starts true; if not, the delay is the same at every level */
+    bool graded;       /* if not, the delay is the same at every level */
     unsigned count;
     bq_by_band width;
     bq_by_band log_odds; /* log y at the slot's far end */
 } bq_backlog;
 
-/* The limit's mean is kept between the regular one and `most_rise` more. `variation` is the sum of
- * the squared coefficients of variation. */
+/* The limit's mean is kept between the regular one and `most_rise` more, and then only the
+ * share `grading` of its rise counts. `variation` is the sum of the squared coefficients of
+ * variation. */
 void bq_backlog_start(bq_backlog *backlog, const bq_basis *basis, double base,
-                      const bq_delays *delays, double most_rise, double variation);
+                      const bq_delays *delays, double most_rise, double variation, double grading);
 
 /* Adds the next slot, in which the undelayed time is base / speed. */
 void bq_backlog_add(bq_backlog *backlog, double width, double speed);

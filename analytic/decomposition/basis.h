@@ -13,7 +13,7 @@
 
 typedef struct {
     unsigned order;
-    bq_vector rate;  /* falling */
+    bq_vector rate;  /* falling, and positive past the order too, so that quotients stay finite */
     bq_vector time;  /* 1 / rate */
     bq_vector point; /* order - 1 values of s, from 0 up, at which a law is matched */
     bq_matrix fit;   /* from the transform there, and the sum of the weights, to the weights */
@@ -37,7 +37,7 @@ typedef struct {
 void bq_basis_make(bq_basis *basis, bq_scales scales);
 
 /* The weights, summing to `total`, whose transform has these values at the basis's points. */
-bq_vector bq_basis_fit(const bq_basis *basis, bq_vector values, double total);
+bq_vector bq_basis_fit(const bq_basis *basis, const bq_vector *values, double total);
 
 /* Errors of fit can build up from buffer to buffer, into weights that are no law at all. This mixes
  * them with the exponential law of their mean, just enough to meet two bounds that every law meets:
@@ -48,18 +48,15 @@ void bq_basis_regularize(const bq_basis *basis, bq_vector *weights);
 /* 1 / (s + rate): its product with a row of weights is their transform at s. */
 static inline bq_vector bq_basis_at(const bq_basis *basis, double s) {
     bq_vector row = {0};
-    for (unsigned i = 0; i < basis->order; i++) {
-        row.at[i] = 1 / (s + basis->rate.at[i]);
+    BQ_EACH_QUAD(q, basis->order) {
+        BQ_QUAD(&row, q) = 1 / (s + BQ_QUAD(&basis->rate, q));
     }
     return row;
 }
 
 static inline double bq_basis_transform(const bq_basis *basis, const bq_vector *weights, double s) {
-    double sum = 0;
-    for (unsigned i = 0; i < basis->order; i++) {
-        sum += weights->at[i] / (s + basis->rate.at[i]);
-    }
-    return sum;
+    const bq_vector at = bq_basis_at(basis, s);
+    return bq_vector_dot(weights, &at, basis->order);
 }
 
 static inline double bq_basis_mean(const bq_basis *basis, const bq_vector *weights) {
@@ -111,7 +108,13 @@ static inline double bq_renewal_burstiness(const bq_renewal *process, double s) 
                          bq_basis_transform(process->basis, &process->regular, s), s);
 }
 
-/* The inverse: X~(s), from the rate and beta(s). */
+/* The index of dispersion at the scale 1 / s. As s falls to 0, it tends to the squared coefficient
+ * of variation. */
+static inline double bq_renewal_dispersion(const bq_renewal *process, double s) {
+    return 1 + 2 * bq_renewal_burstiness(process, s) / (s * bq_renewal_mean(process));
+}
+
+/* The inverse of the burstiness: X~(s), from the rate and beta(s). */
 static inline double bq_transform_of_renewal(double rate, double burstiness, double s) {
     return 1 / (s + rate * (1 + burstiness));
 }

@@ -1,5 +1,6 @@
 #include "analytic/decomposition/blocking.h"
 
+#include "analytic/decomposition/pull.h"
 #include "analytic/decomposition/runs.h"
 #include "analytic/decomposition/superposition.h"
 
@@ -91,11 +92,11 @@ static void add_independent(bq_link *link, const bq_arrival_view *view, double s
         const double served = 1 - s * bq_basis_transform(basis, &from->service, s);
         values.at[k] = blocking * served * (share - run / (1 + run));
     }
-    const bq_vector weights = bq_basis_fit(basis, values, 0);
+    const bq_vector weights = bq_basis_fit(basis, &values, 0);
     bq_vector_add(&link->state->blocking, 1, &weights, basis->order);
 }
 
-void bq_blocking_set(bq_link *link, const bq_arrival_view *view) {
+BQ_WIDE void bq_blocking_set(bq_link *link, const bq_arrival_view *view) {
     const bq_subsystem *from = link->from;
     bq_link_state *state = link->state;
     const double mean =
@@ -122,16 +123,14 @@ void bq_blocking_set(bq_link *link, const bq_arrival_view *view) {
     }
 }
 
-void bq_blocking_add_to_sender(const bq_link *link, double times) {
+BQ_WIDE void bq_blocking_add_to_sender(const bq_link *link, double times) {
     bq_subsystem *from = link->from;
     const bq_link_state *state = link->state;
     const unsigned order = from->service_basis.order;
     const double weight = times * link->probability;
     bq_vector_add(&from->blocking, weight, &state->blocking, order);
     bq_vector_add(&from->saturated, weight, &state->saturated, order);
-    from->coupling.odds += times * link->state->coupling.odds;
-    from->coupling.excess += times * link->state->coupling.excess;
-    from->coupling.lag += times * link->state->coupling.lag;
+    bq_pull_add(&from->pull, times, &state->pull);
     bq_vector_add(&from->idle_saving, weight, &state->idle_saving, order);
     const double blocking = weight * bq_link_blocking(link);
     for (unsigned r = 0; r < link->to->blocker_count; r++) {

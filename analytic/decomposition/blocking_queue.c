@@ -7,6 +7,10 @@
 #define BUSY_MARGIN 1e-9 /* a pool is never quite idle, nor quite busy */
 #define VAST 1e100       /* a stride is interrupted here, to rescale */
 
+/* Squared coefficients of variation are cut at the first, and the second is added to their sum. */
+#define MOST_VARIATION 4
+#define BLUR 0.2
+
 /* Who is blocked changes slowly far from both ends, so a *stride* of levels shares one set of n.
  * Its length is 1 plus the distance to the nearer end over this. */
 #define STRIDES_TO_DOUBLE 16
@@ -77,6 +81,28 @@ static double block_more(bq_sender *senders, uint32_t count, double more) {
     return rate;
 }
 
+/* L' */
+static double poisson_rate(const bq_qbd *qbd, const bq_sender *senders, uint32_t count,
+                           uint32_t most_blocked, double rate) {
+    double pooled = 0;
+    double echo = 0;
+    for (const bq_sender *sender = senders; sender < senders + count; sender++) {
+        pooled += is_pool(sender) ? sender->share : 0;
+        echo +=
+            is_pool(sender) ? sender->share * sender->arrival_share * (2 * sender->overlap - 1) : 0;
+    }
+    if (!(pooled > 0 && rate > 0)) {
+        return rate;
+    }
+    const double mean = bq_renewal_mean(&qbd->service);
+    const double own = bq_renewal_dispersion(&qbd->arrival, 1 / (2 * mean * most_blocked));
+    const double service = fmin(
+        fmax(bq_basis_variation(qbd->service.basis, &qbd->service.regular), 0), MOST_VARIATION);
+    const double arrival =
+        fmax(0, 1 + (pooled * (fmin(own, MOST_VARIATION) - 1) + echo * (service - 1)) / 2);
+    return pow(rate * mean, (1 + service + BLUR) / (arrival + service + BLUR)) / mean;
+}
+
 /* One level. `rising` holds u, and is left holding the next u. Returns the time spent. */
 static double visit_level(const bq_renewal *service, double rate, bq_vector *rising) {
     const unsigned order = service->basis->order;
@@ -137,8 +163,8 @@ static void start(bq_sender *senders, uint32_t count, bq_qbd_totals *totals) {
     }
 }
 
-double bq_blocking_queue_solve(const bq_qbd *qbd, uint32_t most_blocked, bq_sender *senders,
-                               uint32_t count, bq_qbd_totals *totals) {
+BQ_WIDE double bq_blocking_queue_solve(const bq_qbd *qbd, uint32_t most_blocked, bq_sender *senders,
+                                       uint32_t count, bq_qbd_totals *totals) {
     BQ_INVARIANT(!qbd->loses && count >= 1 && most_blocked >= count);
     const unsigned order = qbd->service.basis->order;
     start(senders, count, totals);
@@ -154,6 +180,7 @@ double bq_blocking_queue_solve(const bq_qbd *qbd, uint32_t most_blocked, bq_send
             const uint32_t room = most_blocked - level - 1;
             end = level + 1 + (level < room ? level : room) / STRIDES_TO_DOUBLE;
             rate = block_more(senders, count, end - level);
+            rate = poisson_rate(qbd, senders, count, most_blocked, rate);
         }
         stride_totals stride = {0};
         while (level < end && fabs(bq_vector_sum(&rising, order)) < VAST) {

@@ -10,7 +10,13 @@
  * moves up into it, the time spent there in phase y is
  *     t_y = (u_y + z w_y) / (L + mu_y),
  *     z = L sum_y u_y / (L + mu_y) / sum_y w_y mu_y / (L + mu_y),
- * where z counts the returns from above. The moves up into the next level are L t_y. */
+ * where z counts the returns from above. The moves up into the next level are L t_y.
+ *
+ * Arrivals with the squared coefficient of variation v fill these levels as Poisson ones would at
+ *     L' E C = (L E C)^((1 + cs) / (v + cs)),
+ * where cs is that of the service. For pools, v is halfway between the arrivals' own index of
+ * dispersion and 1 + (2 eta - 1) (cs - 1): servers that are let go one by one come back with the
+ * spacing of the services that freed them, which mirrors pool.h. */
 #ifndef BQ_ANALYTIC_DECOMPOSITION_BLOCKING_QUEUE_H
 #define BQ_ANALYTIC_DECOMPOSITION_BLOCKING_QUEUE_H
 
@@ -21,6 +27,7 @@ typedef struct {
     double rate;       /* of its jobs, when none is blocked */
     double rate_kept;  /* the share of that rate that is kept when some are */
     double servers;    /* may be INFINITY */
+    double overlap;    /* eta of pool.h */
     double busy_share; /* the share of its servers that are not idle, at that rate */
 
     /* Totals for one job that the station accepts. */

@@ -5,7 +5,7 @@
 
 /* Deeper knees would let a fast sender keep any amount of blocking going by itself, and the
  * iteration would not settle. */
-#define LEAST_SERVICE_KNEE (-6)
+#define LEAST_SERVICE_KNEE (-3)
 #define LEAST_ARRIVAL_KNEE (-1.5)
 
 typedef bq_vector slot_laws[BQ_MOST_BANDS + 1];
@@ -35,7 +35,7 @@ static void regularize(const bq_basis *basis, bq_vector *laws, unsigned count) {
     }
 }
 
-static void start_services(const bq_subsystem *station, double kept, bool graded,
+static void start_services(const bq_subsystem *station, double kept, double grading,
                            bq_station_chain *chain) {
     const bq_basis *basis = &station->service_basis;
     const bq_bands *bands = &station->bands;
@@ -51,8 +51,8 @@ static void start_services(const bq_subsystem *station, double kept, bool graded
     /* Without its idle time, a station can be blocked for at most that much longer. */
     bq_backlog_start(backlog, basis, station->service_mean, &delays, bq_station_idle(station),
                      bq_basis_variation(chain->arrival.basis, &chain->arrival.regular) +
-                         variation_of_sum(basis, &station->scaled, &delays.limit));
-    backlog->graded = graded;
+                         variation_of_sum(basis, &station->scaled, &delays.limit),
+                     grading);
     backlog->least_knee = LEAST_SERVICE_KNEE;
     bq_backlog_add(backlog, 1, 1 / servers);
     for (unsigned band = 0; band < bands->count; band++) {
@@ -76,12 +76,11 @@ static void grade_services(const bq_subsystem *station, bq_station_chain *chain)
     memcpy(qbd->services, &laws[1], bands->count * sizeof *laws);
 }
 
-/* Only a station that blocks sways its sender. The blocked levels hold the backlog of a pool, and
- * correlation.h that of the senders of a merge. */
+/* Only a station that blocks sways its sender. The senders of a merge are left to correlation.h. */
 static void start_arrivals(bq_decomposed *model, const bq_subsystem *station,
                            const bq_link *saturated, bq_station_chain *chain) {
-    const bool sways = model->graded && station->most_blocked > 0 && station->in_count == 1 &&
-                       station->in[0].from->node->servers == 1 && saturated == NULL;
+    const bool sways = model->grading > 0 && station->most_blocked > 0 && station->in_count == 1 &&
+                       saturated == NULL && !bq_station_is_delay(station->in[0].from);
     bq_renewal fast;
     bq_renewal slow;
     if (sways) {
@@ -100,7 +99,7 @@ static void start_arrivals(bq_decomposed *model, const bq_subsystem *station,
         bq_basis_variation(slow.basis, &slow.regular) +
         variation_of_sum(&station->service_basis, &station->scaled, &station->blocking);
     bq_backlog_start(&chain->arrivals, fast.basis, bq_renewal_mean(&fast), &delays, INFINITY,
-                     variation);
+                     variation, model->grading);
     chain->arrivals.least_knee = LEAST_ARRIVAL_KNEE;
     bq_backlog_add(&chain->arrivals, 1, 1);
     for (unsigned band = station->bands.count; band-- > 0;) {
@@ -164,7 +163,7 @@ void bq_chain_solve_station(bq_decomposed *model, bq_subsystem *station, double 
     chain->qbd.capacity = station->capacity;
     chain->qbd.loses = station->most_blocked == 0;
     start_arrivals(model, station, NULL, chain);
-    start_services(station, kept, model->graded, chain);
+    start_services(station, kept, model->grading, chain);
     const bool flat = bq_backlog_is_flat(&chain->arrivals) && bq_backlog_is_flat(&chain->services);
     chain->qbd.merges_bands = flat;
     grade_and_solve(model, station, chain);

@@ -273,7 +273,7 @@ void bq_limit_blocking_tail(bq_link *link, double service) {
         }
         values.at[k] *= mean * (1 - s * bq_basis_transform(basis, &from->service, s));
     }
-    const bq_vector shorter = bq_basis_fit(basis, values, 0);
+    const bq_vector shorter = bq_basis_fit(basis, &values, 0);
     const double kept = (TAIL_ALLOWANCE - 0.5) * explained / (half_square - explained / 2);
     bq_vector_scale(blocking, kept, basis->order);
     bq_vector_add(blocking, 1 - kept, &shorter, basis->order);

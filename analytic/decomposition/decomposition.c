@@ -21,10 +21,16 @@
 enum {
     MOST_NODES_BY_DEFAULT = 10000, /* so many take a few seconds and 100 MB */
     MOST_SERVERS = 1000000,        /* each can add a level to a receiver's blocking queue */
-    MOST_GRADED_PLACES = 2000,
     FIRST_SPAN = 2, /* narrow bases fit best, so they are widened only when times outgrow them */
     SPAN_GROWTH = 8,
 };
+
+/* Numbers of places: see grading_of. Those of a long buffer beyond 100 cost little more. */
+#define USUAL_BUFFER 10
+#define LONG_BUFFER 100
+#define VAST_BUFFER 2000
+#define GRADED_UP_TO 200
+#define UNGRADED_FROM 300
 
 /* Signs of instability: the mean length of an unbounded queue, and the share of time in which a
  * delay holds as many blocked jobs as it was given room for. */
@@ -226,44 +232,44 @@ static void explain(const bq_decomposed *model, const bq_convergence *convergenc
     }
 }
 
-static bq_status find_fixed_point(const bq_problem *problem, const bq_flow *flow, bool graded,
+/* Grading makes the work several times longer, and more so in long buffers, where it gains least.
+ * So it fades out as the places beyond the usual add up. A vast buffer that blocks is all but full
+ * or all but empty, and the slightest change by level would tip it. */
+static double grading_of(const bq_network *network) {
+    double extra = 0;
+    for (const bq_node *node = network->nodes; node < network->nodes + network->node_count;
+         node++) {
+        const double places = node->capacity - node->servers;
+        if (bq_node_blocks(node) && places > VAST_BUFFER) {
+            return 0;
+        }
+        extra += node->capacity == BQ_UNBOUNDED ? 0 : fmin(places, LONG_BUFFER) - USUAL_BUFFER;
+    }
+    return bq_clamp((UNGRADED_FROM - extra) / (UNGRADED_FROM - GRADED_UP_TO), 0, 1);
+}
+
+static bq_status find_fixed_point(const bq_problem *problem, const bq_flow *flow,
                                   bq_decomposed *model, bq_convergence *convergence,
                                   bq_diag *diag) {
+    const double grading = grading_of(&problem->scenario->network);
     convergence->exceeds_bases = true;
     for (unsigned span = FIRST_SPAN; convergence->exceeds_bases; span *= SPAN_GROWTH) {
         bq_decomposed_free(model);
         BQ_TRY(bq_decomposed_make(&problem->scenario->network, flow, span, model, diag));
         BQ_TRY(bq_find_steady(model, diag));
         BQ_TRY(bq_decomposed_set_laws(model, flow, diag));
-        model->graded = graded;
         BQ_TRY(bq_choose_blockers(model, flow, diag));
         BQ_TRY(check_loads(model, flow, diag));
-        BQ_TRY(bq_iterate(model, flow, &problem->progress, convergence, diag));
+        BQ_TRY(bq_iterate(model, flow, grading, &problem->progress, convergence, diag));
     }
     return BQ_OK;
 }
 
-/* Such a buffer is all but full or all but empty, and the slightest change by level tips it. */
-static bool has_vast_buffer(const bq_network *network) {
-    for (const bq_node *node = network->nodes; node < network->nodes + network->node_count;
-         node++) {
-        if (bq_node_blocks(node) && node->capacity - node->servers > MOST_GRADED_PLACES) {
-            return true;
-        }
-    }
-    return false;
-}
-
-/* Times that depend on the level can keep the iteration from settling. It then does without. */
 static bq_status solve_model(const bq_problem *problem, bq_flow *flow, bq_decomposed *model,
                              bq_predictions *predictions, bq_diag *diag) {
     bq_convergence convergence;
     BQ_TRY(bq_flow_solve(&problem->scenario->network, flow, diag));
-    const bool graded = !has_vast_buffer(&problem->scenario->network);
-    BQ_TRY(find_fixed_point(problem, flow, graded, model, &convergence, diag));
-    if (graded && convergence.stalled) {
-        BQ_TRY(find_fixed_point(problem, flow, false, model, &convergence, diag));
-    }
+    BQ_TRY(find_fixed_point(problem, flow, model, &convergence, diag));
     if (problem->explanation != NULL) {
         explain(model, &convergence, problem->explanation);
     }

@@ -4,7 +4,10 @@
 #include "analytic/decomposition/station.h"
 #include "analytic/decomposition/surrogate.h"
 
-#define TOLERANCE 1e-8      /* searches take differences of the answers */
+#include <gsl/gsl_cblas.h>
+
+#define TOLERANCE 1e-6      /* searches take differences of the answers */
+#define ROUGH_START 1e-2    /* grading begins at this error */
 #define LONG_TOLERANCE 1e-4 /* for a long network */
 #define CLOSE 1e-5          /* closer than this, it stops as soon as progress does */
 #define NEAR 1e-3           /* closer than this, the surrogate no longer helps */
@@ -14,6 +17,7 @@
 #define SETBACK 2           /* an error that grows by this factor spoils Anderson's history */
 #define RIDGE 1e-9          /* residuals that are nearly parallel get bounded weights */
 #define LEAST_STEP 0.1      /* shorter steps would not arrive within the rounds */
+#define LEAST_HEADWAY 0.3   /* of a plain step; a correction that leaves less is not taken */
 #define MOST_SPAN 500       /* wider bases would leave their phases too far apart */
 
 /* The weight of log h in the residual, whose other entries are shares of time. */
@@ -22,11 +26,11 @@
 enum {
     LONG = 100,        /* stations on one path */
     MOST_ROUNDS = 400, /* these five bound the time */
-    MOST_GRADED_ROUNDS = 50,
+    MOST_GRADED_ROUNDS = 40,
     MOST_LONG_ROUNDS = 60,
     MOST_CALIBRATIONS = 12,
     MOST_SURROGATE_STEPS = 8,
-    HISTORY = 7,        /* the differences between rounds that Anderson's acceleration keeps */
+    HISTORY = 4,        /* the differences between rounds that Anderson's acceleration keeps */
     PATIENCE = 12,      /* rounds in which the error must halve, or the steps are shortened */
     CLOSE_PATIENCE = 4, /* the same before it stops, when it is CLOSE */
     FAR_PATIENCE = 96,  /* and at the shortest step, when it is not even NEAR */
@@ -42,8 +46,11 @@ typedef struct {
     unsigned surrogate_steps;
     bq_anderson anderson;
     double *residual;
+    double *position; /* room for as many numbers */
     double *start;    /* the state before this round */
     double *best;     /* the state before the round with the least error */
+    double tolerance;
+    unsigned last_round;
     double least;     /* that error */
     double last;      /* the error a round ago */
     double milestone; /* the error when it last halved */
@@ -132,15 +139,12 @@ static bool should_continue(iteration *run, double error) {
         run->milestone = error;
         run->waited = 0;
     }
-    if (run->is_long) {
-        return error > LONG_TOLERANCE && run->convergence->rounds < MOST_LONG_ROUNDS;
-    }
-    if (error < TOLERANCE || (run->least < CLOSE && run->waited > CLOSE_PATIENCE)) {
+    if (error < run->tolerance || (run->least < CLOSE && run->waited > CLOSE_PATIENCE)) {
         return false;
     }
     const unsigned patience = run->least < NEAR ? PATIENCE : FAR_PATIENCE;
-    const unsigned most = run->model->graded ? MOST_GRADED_ROUNDS : MOST_ROUNDS;
-    return run->convergence->rounds < most && (run->step > LEAST_STEP || run->waited <= patience);
+    return run->convergence->rounds < run->last_round &&
+           (run->step > LEAST_STEP || run->waited <= patience);
 }
 
 static void shorten_steps(iteration *run) {
@@ -148,6 +152,21 @@ static void shorten_steps(iteration *run) {
     run->waited = 0;
     run->milestone = INFINITY;
     bq_anderson_forget(&run->anderson);
+}
+
+/* Where the state lies in the direction of the residual, in units of the residual. */
+static double progress_along_residual(const iteration *run) {
+    const size_t size = residual_size(run->model);
+    memset(run->position, 0, size * sizeof *run->position);
+    add_to_residual(run->model, run->convergence->rates, 1, run->position);
+    return cblas_ddot((int)size, run->position, 1, run->residual, 1) /
+           cblas_ddot((int)size, run->residual, 1, run->residual, 1);
+}
+
+static void add_correction(const iteration *run, double sign) {
+    for (size_t k = 0; k < run->model->state_size; k++) {
+        run->model->state[k] += sign * run->anderson.correction[k];
+    }
 }
 
 /* Takes `step` of the round's change, and adds Anderson's correction. */
@@ -164,8 +183,15 @@ static void accelerate(iteration *run) {
         model->state[k] = run->start[k] + change;
     }
     bq_anderson_correct(anderson);
-    for (size_t k = 0; k < model->state_size; k++) {
-        model->state[k] += anderson->correction[k];
+    const double plain = progress_along_residual(run);
+    add_correction(run, 1);
+    /* While congestion spreads from buffer to buffer, the residual does not shrink. The correction
+     * then leads back to where it was least, and would hold the congestion there. */
+    if (run->last > NEAR &&
+        progress_along_residual(run) - plain < (LEAST_HEADWAY - 1) * run->step) {
+        add_correction(run, -1);
+        memset(anderson->correction, 0, model->state_size * sizeof *anderson->correction);
+        run->waited -= run->waited > 0;
     }
 }
 
@@ -207,22 +233,21 @@ static bool needs_wider_bases(const iteration *run) {
     return run->convergence->exceeds_bases;
 }
 
-static bq_status iterate_sweeps(iteration *run, bq_diag *diag) {
+/* Goes on from the present state, and leaves the best that it finds. */
+static bq_status settle(iteration *run, double tolerance, unsigned most_rounds, bq_diag *diag) {
     bq_decomposed *model = run->model;
-    run->residual = BQ_ARENA_NEW(&model->arena, double, residual_size(model));
-    run->start = BQ_ARENA_NEW(&model->arena, double, model->state_size);
-    run->best = BQ_ARENA_NEW(&model->arena, double, model->state_size);
-    run->anderson =
-        bq_anderson_make(model->state_size, residual_size(model), HISTORY, RIDGE, &model->arena);
-    if (model->arena.failed) {
-        return BQ_OUT_OF_MEMORY(diag);
-    }
+    run->tolerance = tolerance;
+    run->last_round = run->convergence->rounds + most_rounds;
+    run->least = run->last = run->milestone = INFINITY;
+    run->waited = 0;
+    run->step = 1;
+    bq_anderson_forget(&run->anderson);
     double error = run_round(run);
     while (should_continue(run, error)) {
         if (needs_wider_bases(run)) {
             return BQ_OK;
         }
-        BQ_TRY(report(run, run->is_long ? MOST_LONG_ROUNDS : MOST_ROUNDS, diag));
+        BQ_TRY(report(run, run->last_round, diag));
         choose_next_state(run, error);
         error = run_round(run);
     }
@@ -231,6 +256,42 @@ static bq_status iterate_sweeps(iteration *run, bq_diag *diag) {
         run_round(run);
     }
     return BQ_OK;
+}
+
+/* Graded times need a good start, and may not settle even then. It then does without them. */
+static bq_status iterate_sweeps(iteration *run, double grading, bq_diag *diag) {
+    bq_decomposed *model = run->model;
+    const size_t bytes = model->state_size * sizeof *model->state;
+    run->residual = BQ_ARENA_NEW(&model->arena, double, residual_size(model));
+    run->position = BQ_ARENA_NEW(&model->arena, double, residual_size(model));
+    run->start = BQ_ARENA_NEW(&model->arena, double, model->state_size);
+    run->best = BQ_ARENA_NEW(&model->arena, double, model->state_size);
+    double *ungraded = BQ_ARENA_NEW(&model->arena, double, model->state_size);
+    run->anderson =
+        bq_anderson_make(model->state_size, residual_size(model), HISTORY, RIDGE, &model->arena);
+    if (model->arena.failed) {
+        return BQ_OUT_OF_MEMORY(diag);
+    }
+    if (run->is_long) {
+        return settle(run, LONG_TOLERANCE, MOST_LONG_ROUNDS, diag);
+    }
+    if (grading > 0) {
+        BQ_TRY(settle(run, ROUGH_START, MOST_ROUNDS, diag));
+        if (run->convergence->exceeds_bases || !(run->least < ROUGH_START)) {
+            return BQ_OK;
+        }
+        memcpy(ungraded, model->state, bytes);
+        model->grading = grading;
+        run->surrogate_steps = MOST_SURROGATE_STEPS;
+        BQ_TRY(settle(run, TOLERANCE, MOST_GRADED_ROUNDS, diag));
+        if (run->least < NEAR) {
+            return BQ_OK;
+        }
+        memcpy(model->state, ungraded, bytes);
+        model->grading = 0;
+        run->convergence->exceeds_bases = false;
+    }
+    return settle(run, TOLERANCE, MOST_ROUNDS, diag);
 }
 
 static bool is_tree(const bq_decomposed *model) {
@@ -281,8 +342,8 @@ static bool has_long_path(const bq_decomposed *model, double *lengths) {
     return false;
 }
 
-bq_status bq_iterate(bq_decomposed *model, const bq_flow *flow, const bq_progress *progress,
-                     bq_convergence *convergence, bq_diag *diag) {
+bq_status bq_iterate(bq_decomposed *model, const bq_flow *flow, double grading,
+                     const bq_progress *progress, bq_convergence *convergence, bq_diag *diag) {
     *convergence =
         (bq_convergence){.rates = BQ_ARENA_NEW(&model->arena, double, model->station_count)};
     if (convergence->rates == NULL) {
@@ -293,26 +354,23 @@ bq_status bq_iterate(bq_decomposed *model, const bq_flow *flow, const bq_progres
         .progress = progress,
         .convergence = convergence,
         .is_long = has_long_path(model, convergence->rates),
-        .least = INFINITY,
-        .last = INFINITY,
-        .milestone = INFINITY,
-        .step = 1,
     };
     BQ_TRY(bq_surrogate_make(model, flow, &run.surrogate, diag));
     if (run.surrogate.stations == NULL) {
         sweep_down(model, 1);
     } else if (run.is_long) {
+        model->grading = grading;
         return iterate_surrogate(&run, diag);
     } else {
         bq_surrogate_apply(&run.surrogate, model, true);
         bq_surrogate_calibrate(&run.surrogate, model);
         bq_surrogate_apply(&run.surrogate, model, true);
     }
-    BQ_TRY(iterate_sweeps(&run, diag));
+    BQ_TRY(iterate_sweeps(&run, grading, diag));
     /* Sweeps can wander among equal bottlenecks, where the throughput is plain enough. */
     const bool wandered = run.least > NEAR && isfinite(run.least) && !convergence->exceeds_bases;
-    convergence->stalled = !run.is_long && run.least > CLOSE;
-    if (wandered && !model->graded && run.surrogate.stations != NULL && is_tree(model)) {
+    convergence->stalled = !run.is_long && model->grading == 0 && run.least > CLOSE;
+    if (wandered && run.surrogate.stations != NULL && is_tree(model)) {
         convergence->stalled = false;
         return iterate_surrogate(&run, diag);
     }

@@ -25,6 +25,12 @@ typedef struct {
     unsigned arrival;
 } bq_orders;
 
+/* The law of the arrivals or of the services at one level. */
+typedef struct {
+    const bq_basis *basis;
+    const bq_vector *weights;
+} bq_phases;
+
 typedef enum {
     BQ_REWARD_TIME,
     BQ_REWARD_AREA,     /* time multiplied by the height above the block's lowest level */
@@ -34,20 +40,21 @@ typedef enum {
 
 /* What happens to a move that enters by one side, by its phase. */
 typedef struct {
-    bq_matrix through; /* leaves by the other side */
-    bq_matrix back;    /* leaves by the same side */
+    bq_matrix through;  /* leaves by the other side */
+    bq_vector crossing; /* the row sums of that. One level has only these: they are its diagonal */
+    bq_matrix back;     /* leaves by the same side */
     bq_vector reward[BQ_REWARDS];
 } bq_passage;
 
 typedef struct {
     bq_passage up;
     bq_passage down;
-    uint32_t levels; /* with 1, both `through` matrices are diagonal */
+    bq_matrix leaking; /* -R_down, with down.crossing as its last column */
+    uint32_t levels;
 } bq_level_block;
 
 /* One level, at which service runs at `speed`. */
-void bq_block_of_level(bq_level_block *block, const bq_renewal *arrival, const bq_renewal *service,
-                       double speed);
+void bq_block_of_level(bq_level_block *block, bq_phases arrival, bq_phases service, double speed);
 
 /* Makes a level the top one of a buffer that loses whatever arrives there. */
 void bq_block_lose_arrivals(bq_level_block *level, bq_orders orders);
@@ -55,10 +62,14 @@ void bq_block_lose_arrivals(bq_level_block *level, bq_orders orders);
 /* Turns one level into `levels` of them, in logarithmic time. */
 void bq_block_repeat(bq_level_block *block, uint32_t levels, bq_orders orders);
 
-/* Puts the block under levels whose matrix of first passage down is G = `above`, and gives
- *     visits = (1 - G R_down)^-1,    both = R_up + P_up visits G P_down,
- * the moves up into those levels for each first one, and the G of the whole. */
-void bq_block_first_passage(const bq_level_block *block, const bq_matrix *above, bq_orders orders,
-                            bq_matrix *visits, bq_matrix *both);
+/* Puts the block under levels whose matrix of first passage down is G, and leaves in `passage` the
+ * G of the whole. `returns` gets the moves down into the block for each first move up out of it:
+ *     returns = (1 - G R_down)^-1 G,    G <- R_up + P_up returns P_down. */
+void bq_block_first_passage(const bq_level_block *block, bq_orders orders, bq_matrix *passage,
+                            bq_matrix *returns);
+
+/* From the moves `rising` into the block, all those up out of it and down into it. */
+void bq_block_cross(const bq_level_block *block, const bq_matrix *returns, bq_orders orders,
+                    const bq_vector *rising, bq_vector *up, bq_vector *down);
 
 #endif

@@ -7,48 +7,66 @@
 #include <string.h>
 
 enum {
-    BQ_MOST_PHASES = 12 /* even, since rows are worked on in pairs of entries */
+    BQ_USUAL_PHASES = 8, /* rows are worked on at one of these two widths */
+    BQ_MOST_PHASES = 12,
 };
 
 /* A row vector. Entries past its length are 0. */
 typedef struct {
-    double at[BQ_MOST_PHASES];
+    _Alignas(32) double at[BQ_MOST_PHASES];
 } bq_vector;
 
 typedef struct {
     bq_vector row[BQ_MOST_PHASES];
 } bq_matrix;
 
-typedef double bq_pair __attribute__((vector_size(16), aligned(8), may_alias));
+extern const bq_matrix bq_identity;
+
+/* Compiles a function, with those that it calls in its file, a second time for AVX2. Both do the
+ * same sums in the same order. */
+#if defined(__x86_64__) && defined(__gnu_linux__) && !defined(__clang__)
+#define BQ_WIDE __attribute__((target_clones("avx2", "default"), flatten))
+#else
+#define BQ_WIDE
+#endif
+
+/* Four entries of a row. */
+typedef double bq_quad __attribute__((vector_size(32), may_alias));
+#define BQ_QUAD(vector, q) (((bq_quad *)(vector)->at)[q])
+
+/* Over the quads at the width that holds `length` entries. */
+#define BQ_EACH_QUAD(q, length)                                                                    \
+    _Pragma("GCC unroll 3") for (unsigned q = 0; q < BQ_MOST_PHASES / 4;                           \
+                                 q++) if (q < BQ_USUAL_PHASES / 4 || (length) > BQ_USUAL_PHASES)
 
 /* sum += factor * row */
 static inline void bq_vector_add(bq_vector *sum, double factor, const bq_vector *row,
                                  unsigned length) {
-    for (unsigned i = 0; i < length; i += 2) {
-        *(bq_pair *)&sum->at[i] += factor * *(const bq_pair *)&row->at[i];
+    BQ_EACH_QUAD(q, length) {
+        BQ_QUAD(sum, q) += factor * BQ_QUAD(row, q);
     }
 }
 
 static inline void bq_vector_scale(bq_vector *row, double factor, unsigned length) {
-    for (unsigned i = 0; i < length; i += 2) {
-        *(bq_pair *)&row->at[i] *= factor;
+    BQ_EACH_QUAD(q, length) {
+        BQ_QUAD(row, q) *= factor;
     }
-}
-
-static inline double bq_vector_dot(const bq_vector *a, const bq_vector *b, unsigned length) {
-    bq_pair sum = {0, 0};
-    for (unsigned i = 0; i < length; i += 2) {
-        sum += *(const bq_pair *)&a->at[i] * *(const bq_pair *)&b->at[i];
-    }
-    return sum[0] + sum[1];
 }
 
 static inline double bq_vector_sum(const bq_vector *row, unsigned length) {
-    double sum = 0;
-    for (unsigned i = 0; i < length; i++) {
-        sum += row->at[i];
+    bq_quad sum = BQ_QUAD(row, 0) + BQ_QUAD(row, 1);
+    if (length > BQ_USUAL_PHASES) {
+        sum += BQ_QUAD(row, 2);
     }
-    return sum;
+    return (sum[0] + sum[2]) + (sum[1] + sum[3]);
+}
+
+static inline double bq_vector_dot(const bq_vector *a, const bq_vector *b, unsigned length) {
+    bq_vector products;
+    BQ_EACH_QUAD(q, length) {
+        BQ_QUAD(&products, q) = BQ_QUAD(a, q) * BQ_QUAD(b, q);
+    }
+    return bq_vector_sum(&products, length);
 }
 
 static inline bool bq_vector_equal(const bq_vector *a, const bq_vector *b, unsigned length) {
@@ -67,7 +85,8 @@ void bq_vector_add_product(bq_vector *sum, const bq_vector *row, const bq_matrix
 void bq_matrix_multiply(bq_matrix *product, const bq_matrix *left, const bq_matrix *right,
                         unsigned rows, unsigned inner, unsigned columns);
 
-/* In place. A singular matrix gets entries that are not finite. */
-void bq_matrix_invert(bq_matrix *matrix, unsigned order);
+/* right = square^-1 right, where `right` has `order` rows and `columns` columns. The square, whose
+ * entries should be of the order of 1, is spoilt. If it is singular, the result is not finite. */
+void bq_matrix_solve(bq_matrix *square, bq_matrix *right, unsigned order, unsigned columns);
 
 #endif

@@ -13,6 +13,7 @@ library_sources += files(
   'matrix.c',
   'model.c',
   'pool.c',
+  'pull.c',
   'qbd.c',
   'runs.c',
   'station.c',

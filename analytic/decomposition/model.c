@@ -62,8 +62,8 @@ static void fit_service(bq_subsystem *station, const bq_work_law *work) {
                            ? mean / servers * bq_work_law_transform(work, s * mean / servers)
                            : values.at[k];
     }
-    station->scaled = bq_basis_fit(basis, scaled, 1);
-    station->service = bq_basis_fit(basis, values, 1);
+    station->scaled = bq_basis_fit(basis, &scaled, 1);
+    station->service = bq_basis_fit(basis, &values, 1);
     if (work->repair_mean > 0) {
         bq_vector products = {0};
         bq_vector_add_product(&products, &station->scaled, &basis->gram, basis->order,
@@ -118,6 +118,8 @@ static void set_arrivals(bq_subsystem *station, double cycle, double span, doubl
     if (station->in_count > 0) {
         bq_basis_make(&station->arrival_basis,
                       (bq_scales){1 / fastest_rate, cycle, fmax(slowest, span * cycle)});
+    } else {
+        station->arrival_basis = (bq_basis){.rate = station->service_basis.rate};
     }
 }
 
@@ -138,7 +140,7 @@ static void set_excess(bq_link *link) {
             const double z = own->point.at[k] + theirs->rate.at[y];
             values.at[k] = 1 / z - bq_basis_transform(own, &link->from->service, z);
         }
-        link->excess->row[y] = bq_basis_fit(own, values, 0);
+        link->excess->row[y] = bq_basis_fit(own, &values, 0);
     }
 }
 

@@ -41,12 +41,15 @@ typedef struct {
     double of[BQ_MOST_BLOCKERS];
 } bq_by_blocker;
 
-/* How the receivers of one sender sway each other's arrivals. These add up over its links. */
+/* A receiver's pull Y on a sender (pull.h), or the sum over a sender's links. */
 typedef struct {
-    double odds;   /* E s / (1 - E s) */
-    double excess; /* E s, less the share of time that the sender is blocked there */
-    double lag;    /* that, multiplied by the receiver's lag, in the sender's shortest phases */
-} bq_coupling;
+    /* Y and Y^2, times (c_C + 1) / p: its level at short scales, and the rest as weights in the
+     * sender's service basis. */
+    bq_vector shape[2];
+    double level[2];
+    double size;
+    double lag; /* times Y */
+} bq_pull;
 
 /* The unknowns. They hold only doubles, so that the iteration can treat them as one vector. */
 typedef struct {
@@ -55,9 +58,10 @@ typedef struct {
     bq_vector arrival;         /* A */
     double arrival_knee;       /* see backlog.h */
     double service_knee;
-    double all_busy;      /* the time in which no server is idle, over the utilization */
-    double idle_bunching; /* theta of I (runs.h), in mean services */
-    double turned_away;   /* the time that its senders lose, or the jobs, for one of its own */
+    double all_busy;    /* the time in which no server is idle, over the utilization */
+    double turned_away; /* the time that its senders lose, or the jobs, for one of its own */
+    double pull;        /* U, and its lag: see pull.h */
+    double lag;
 } bq_station_state;
 
 typedef struct {
@@ -65,7 +69,7 @@ typedef struct {
     bq_vector idle_saving; /* how much less that is for a job that found the sender idle */
     bq_vector survival;    /* E(exp(-rate B_link); B_link > 0) at the sender's arrival rates */
     bq_vector saturated;   /* B_link, were the sender never idle */
-    bq_coupling coupling;
+    bq_pull pull;
     double chance;         /* q = P(B_link > 0) */
     double log_correction; /* log h, where the factor h on the link's rate conserves flow */
     double free_time; /* the share of time in which the sender is free and others are blocked */
@@ -118,11 +122,12 @@ struct bq_subsystem {
     bq_vector idle_saving;
     bq_vector saturated;
     bq_by_blocker blocking_due_to; /* mean times */
-    bq_coupling coupling;
+    bq_pull pull;
 
     /* From its last solution. */
     double waiting;     /* jobs */
     double loss;        /* the share of arrivals that is lost */
+    double lag;         /* of its own buffer: see pull.h */
     double all_blocked; /* the share of time in which D jobs are blocked */
 };
 
@@ -133,9 +138,9 @@ typedef struct {
     bq_link *links; /* by receiver */
     uint32_t link_count;
     bool has_merge;
-    bool graded;   /* times tend to their limits by level (backlog.h) */
-    double span;   /* the bases reach this many times each node's least cycle */
-    double *state; /* every station's, then every link's */
+    double grading; /* from 0 to 1: how far times tend to their limits by level (backlog.h) */
+    double span;    /* the bases reach this many times each node's least cycle */
+    double *state;  /* every station's, then every link's */
     size_t state_size;
     bq_sender *senders; /* room for any station's */
     bq_qbd_work *work;

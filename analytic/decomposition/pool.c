@@ -8,9 +8,7 @@
 static bq_vector law_with_free_servers(const bq_subsystem *station, const bq_renewal *arrival) {
     const bq_basis *basis = &station->service_basis;
     const double mean = station->service_mean;
-    const double scale = 1 / (mean * station->node->servers);
-    const double dispersion =
-        1 + 2 * bq_renewal_burstiness(arrival, scale) / (scale * bq_renewal_mean(arrival));
+    const double dispersion = bq_renewal_dispersion(arrival, 1 / (mean * station->node->servers));
     const double variation = bq_clamp(1 + (2 * station->overlap - 1) * (fmax(dispersion, 0) - 1),
                                       LEAST_VARIATION, MOST_VARIATION);
     bq_vector values = {{mean}};
@@ -18,11 +16,11 @@ static bq_vector law_with_free_servers(const bq_subsystem *station, const bq_ren
         const double s = basis->point.at[k];
         values.at[k] = -expm1(-log1p(s * mean * variation) / variation) / s;
     }
-    return bq_basis_fit(basis, values, 1);
+    return bq_basis_fit(basis, &values, 1);
 }
 
-void bq_pool_laws(const bq_subsystem *station, const bq_renewal *arrival, double completion,
-                  bq_vector *laws, bq_vector *saturating) {
+BQ_WIDE void bq_pool_laws(const bq_subsystem *station, const bq_renewal *arrival, double completion,
+                          bq_vector *laws, bq_vector *saturating) {
     const bq_bands *bands = &station->bands;
     const unsigned order = station->service_basis.order;
     const uint32_t servers = station->node->servers;

@@ -1,6 +1,9 @@
 #include "analytic/decomposition/qbd.h"
 
 #include "common/invariant.h"
+#include <math.h>
+
+#define RESCALED_ABOVE 1e30
 
 /* The top band stays apart, and so do those in which servers are idle. */
 static bool is_like_next(const bq_qbd *qbd, unsigned band, bq_orders orders) {
@@ -20,14 +23,14 @@ static unsigned lay_segments(const bq_qbd *qbd, bq_orders orders, bq_qbd_work *w
         while (qbd->merges_bands && is_like_next(qbd, band, orders)) {
             band++;
         }
-        const bq_renewal arrival = {qbd->arrival.basis, .regular = qbd->arrivals[band]};
-        const bq_renewal service = {qbd->service.basis, .regular = qbd->services[band]};
+        const bq_phases arrival = {qbd->arrival.basis, &qbd->arrivals[band]};
+        const bq_phases service = {qbd->service.basis, &qbd->services[band]};
         const uint32_t end = qbd->bands->lowest[band + 1];
         for (uint32_t level = lowest; level < end; block++) {
             const uint32_t levels = level < servers && step < end - level ? step : end - level;
             const double speed = level < servers ? (level + (levels - 1) / 2.0) / servers : 1;
             const bool loses = level == qbd->capacity && qbd->loses;
-            bq_block_of_level(block, &arrival, &service, speed);
+            bq_block_of_level(block, arrival, service, speed);
             if (loses) {
                 bq_block_lose_arrivals(block, orders);
             } else if (levels > BQ_SINGLE_LEVELS || level < servers) {
@@ -47,7 +50,7 @@ static unsigned lay_segments(const bq_qbd *qbd, bq_orders orders, bq_qbd_work *w
     return count;
 }
 
-void bq_qbd_totals_scale(bq_qbd_totals *totals, double factor) {
+BQ_WIDE void bq_qbd_totals_scale(bq_qbd_totals *totals, double factor) {
     totals->time *= factor;
     totals->all_busy *= factor;
     totals->waiting *= factor;
@@ -68,12 +71,9 @@ static void add_segment(const bq_qbd *qbd, const struct bq_qbd_segment *segment,
                         bq_vector *falling, bq_qbd_totals *totals) {
     const bq_level_block *block = segment->block;
     const bq_vector rising = totals->blocked;
-    bq_vector through = {0};
-    bq_vector up = {0};
-    bq_vector down = {0};
-    bq_vector_add_product(&through, &rising, &block->up.through, orders.service, orders.service);
-    bq_vector_add_product(&up, &through, &segment->visits, orders.service, orders.service);
-    bq_vector_add_product(&down, &up, &segment->above, orders.service, orders.arrival);
+    bq_vector up;
+    bq_vector down;
+    bq_block_cross(block, &segment->returns, orders, &rising, &up, &down);
     double reward[BQ_REWARDS];
     for (unsigned r = 0; r < BQ_REWARDS; r++) {
         reward[r] = bq_vector_dot(&rising, &block->up.reward[r], orders.service) +
@@ -107,29 +107,29 @@ static void add_segment(const bq_qbd *qbd, const struct bq_qbd_segment *segment,
     *falling = down;
 }
 
-void bq_qbd_solve(const bq_qbd *qbd, bq_qbd_work *work, bq_qbd_totals *totals) {
+BQ_WIDE void bq_qbd_solve(const bq_qbd *qbd, bq_qbd_work *work, bq_qbd_totals *totals) {
     BQ_INVARIANT(qbd->servers >= 1 && qbd->servers <= qbd->capacity);
     const bq_orders orders = {qbd->service.basis->order, qbd->arrival.basis->order};
     const unsigned count = lay_segments(qbd, orders, work);
     struct bq_qbd_segment *segments = work->segments;
-    bq_matrix bottom;
+    bq_matrix passage;
     for (unsigned y = 0; y < orders.service; y++) {
-        segments[count - 1].above.row[y] = qbd->arrival.first;
+        passage.row[y] = qbd->arrival.first;
     }
     for (unsigned k = count; k-- > 0;) {
-        bq_block_first_passage(segments[k].block, &segments[k].above, orders, &segments[k].visits,
-                               k > 0 ? &segments[k - 1].above : &bottom);
+        bq_block_first_passage(segments[k].block, orders, &passage, &segments[k].returns);
         if (k > 0 && segments[k].lowest == qbd->servers) {
             bq_vector change = {0};
-            bq_vector_add_product(&change, &qbd->saturating, &segments[k - 1].above, orders.service,
+            bq_vector_add_product(&change, &qbd->saturating, &passage, orders.service,
                                   orders.arrival);
             for (unsigned y = 0; y < orders.service; y++) {
-                bq_vector_add(&segments[k - 1].above.row[y], 1, &change, orders.arrival);
+                bq_vector_add(&passage.row[y], 1, &change, orders.arrival);
             }
         }
     }
     *totals = (bq_qbd_totals){.blocked = qbd->service.first};
-    bq_vector_add_product(&totals->idle, &totals->blocked, &bottom, orders.service, orders.arrival);
+    bq_vector_add_product(&totals->idle, &totals->blocked, &passage, orders.service,
+                          orders.arrival);
     totals->time = bq_basis_mean(qbd->arrival.basis, &totals->idle);
     bq_vector falling = totals->idle;
     for (unsigned k = 0; k < count; k++) {
@@ -138,9 +138,11 @@ void bq_qbd_solve(const bq_qbd *qbd, bq_qbd_work *work, bq_qbd_totals *totals) {
                           &qbd->saturating, orders.service);
         }
         add_segment(qbd, &segments[k], orders, &falling, totals);
-        /* Rescaling at each step keeps an overloaded chain from overflowing. */
-        const double factor = 1 / totals->accepted;
-        bq_qbd_totals_scale(totals, factor);
-        bq_vector_scale(&falling, factor, orders.arrival);
+        /* Rescaling keeps an overloaded chain from overflowing. */
+        if (k + 1 == count || fabs(totals->accepted) > RESCALED_ABOVE) {
+            const double factor = 1 / totals->accepted;
+            bq_qbd_totals_scale(totals, factor);
+            bq_vector_scale(&falling, factor, orders.arrival);
+        }
     }
 }

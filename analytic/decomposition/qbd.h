@@ -6,7 +6,7 @@
  * level_block.h. A blocked arrival returns to level K with the first interval of the arrivals, so
  * every row of G is `arrival.first` at the top. From there down, each block gives the next G. The
  * chain regenerates when a job finds it empty, so one cycle is then followed up through the blocks:
- *     u_1 = service.first,    u_(k+1) = u_k P_up visits,    d_k = u_(k+1) G,
+ *     u_1 = service.first,    d_k = u_k P_up returns,    u_(k+1) = u_k P_up + d_k R_down,
  *     total reward = sum_k (u_k r_up + d_k r_down),
  * where u_k counts the moves up into block k, and d_k the moves down into it. The cycle ends with
  * the time at level 0, which has the weights u_1 G. */
@@ -17,8 +17,8 @@
 #include "analytic/decomposition/level_block.h"
 
 enum {
-    BQ_SPEED_STEPS = 64,  /* with more servers, neighbouring levels share a speed */
-    BQ_SINGLE_LEVELS = 8, /* more levels than these are quicker taken as one block */
+    BQ_SPEED_STEPS = 64,   /* with more servers, neighbouring levels share a speed */
+    BQ_SINGLE_LEVELS = 24, /* more levels than these are quicker taken as one block */
     BQ_MOST_SEGMENTS = BQ_SPEED_STEPS + BQ_SINGLE_LEVELS * BQ_MOST_BANDS,
 };
 
@@ -58,8 +58,7 @@ typedef struct {
         unsigned band;
         bool loses;
         double speed;
-        bq_matrix above;
-        bq_matrix visits;
+        bq_matrix returns;
     } segments[BQ_MOST_SEGMENTS];
     bq_level_block blocks[BQ_SPEED_STEPS + BQ_MOST_BANDS];
 } bq_qbd_work;

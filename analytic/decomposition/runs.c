@@ -9,7 +9,12 @@
 #define LEAST_DRIFT 1e-2
 #define MOST_DRIFT 50
 
-#define RAREST_END 1e-12     /* beside the other end; rarer ones are rounding errors */
+#define DRIFT_BY_ODDS 1.5 /* u over the logarithm of the odds of E s, where u is small */
+
+/* An end is known down to this share of both. The fits' errors would make a rarer one jump. */
+#define RAREST_END 1e-2
+#define RAREST_END_FOR_ODDS 1e-4
+
 #define LEAST_VARIATION 0.02 /* the bases blur constant times at least so much */
 
 /* Where losses are rare, E s / E s^2 grows as |u|, but only over the whole time that it takes to
@@ -19,15 +24,15 @@
 /* Evenly spread, a loss is 1 / chance times shorter. It may go this share of the way there. */
 #define MOST_EVENING 0.5
 
-static double log_ratio(double near, double far) {
-    const double floor = RAREST_END * fmax(fmax(near, far), BQ_RAREST);
-    return log(fmax(near, floor) / fmax(far, floor));
+/* u */
+static double log_ratio(double near, double far, double rarest) {
+    const double floor = rarest * (fmax(near, 0) + fmax(far, 0)) + BQ_RAREST;
+    return log((fmax(near, 0) + floor) / (fmax(far, 0) + floor));
 }
 
 double bq_losses_in_run(bq_ends ends) {
     const double n = ends.places + 1;
-    const double by_ratio =
-        fabs(log(fmax(ends.near, BQ_RAREST) / fmax(ends.far, BQ_RAREST))) / ends.places;
+    const double by_ratio = fabs(log_ratio(ends.near, ends.far, RAREST_END)) / ends.places;
     /* In a long buffer the rarer end is lost to rounding, and the other has the chance 1 - e^-a. */
     const double by_one_end = -log1p(-bq_clamp(fabs(ends.near - ends.far), 0, MOST_END_CHANCE));
     const double a = fmax(by_ratio, by_one_end);
@@ -43,7 +48,7 @@ double bq_losses_in_run(bq_ends ends) {
 double bq_bunching(bq_ends ends, double own_variation, double other_variation) {
     const double own = fmax(own_variation, LEAST_VARIATION);
     const double share = own / (own + fmax(other_variation, LEAST_VARIATION));
-    const double u = fmax(log_ratio(ends.near, ends.far), LEAST_LEAN);
+    const double u = fmax(log_ratio(ends.near, ends.far, RAREST_END), LEAST_LEAN);
     const double lean =
         fabs(u) < LEAST_DRIFT ? 1.5 - u / 4 : (expm1(u) - u) * -expm1(-u) / (2 * sinh(u) - 2 * u);
     return (1 - 2 * share * lean) * bq_losses_in_run(ends);
@@ -53,25 +58,22 @@ double bq_bunching_within(double bunching, double mean, double chance, double lo
     if (bunching >= 0) {
         return fmin(bunching, longest);
     }
-    const double room = MOST_EVENING * mean * (1 / bq_clamp(chance, RAREST_END, 1) - 1);
+    const double room = MOST_EVENING * mean * (1 / bq_clamp(chance, BQ_RAREST, 1) - 1);
     return room > 0 ? bunching * room / (room - bunching) : 0;
 }
 
-double bq_share_passed_on(double near, double far) {
-    const double u = log_ratio(near, far);
-    return fabs(u) < LEAST_DRIFT ? 0.5 + u / 6 : (expm1(u) - u) / (2 * cosh(u) - 2);
+double bq_odds_passed_on(double near, double far) {
+    const double u = log_ratio(near, far, RAREST_END_FOR_ODDS);
+    return fabs(u) < LEAST_DRIFT ? exp(u / DRIFT_BY_ODDS) : (expm1(u) - u) / (expm1(-u) + u);
 }
 
 /* z / (1 - e^-z) */
 static double loss_at(double z) {
-    return fabs(z) < RAREST_END ? 1 : z / -expm1(-fmax(z, -MOST_DRIFT));
+    return z == 0 ? 1 : z / -expm1(-fmax(z, -MOST_DRIFT));
 }
 
-double bq_rise_in_loss(double near, double far, double gain) {
-    const double u = log_ratio(near, far);
-    const double width = fmax(near, far) / loss_at(fabs(u));
-    if (!(width > 0)) {
-        return fmax(gain, 0);
-    }
-    return bq_clamp(width * (loss_at(u + gain / width) - loss_at(u)), 0, fmax(gain, 0));
+double bq_rise_in_loss(double loss, double odds, double gain) {
+    const double u = bq_clamp(DRIFT_BY_ODDS * log(odds), -MOST_DRIFT, MOST_DRIFT);
+    const double width = loss / loss_at(u);
+    return bq_clamp(width * loss_at(u + gain / width) - loss, 0, fmax(gain, 0));
 }

@@ -1,4 +1,4 @@
-/* Blocking and idling come in runs, which renewal processes would miss.
+/* Blocking comes in runs, which renewal processes would miss.
  *
  * Take a buffer as a Brownian motion between two ends, where one side loses time at the *near* end
  * and the other at the far one. With u the logarithm of the ratio of those losses, a delay on the
@@ -30,11 +30,11 @@ double bq_bunching(bq_ends ends, double own_variation, double other_variation);
 /* theta, kept within what a loss of this mean and chance allows, and below `longest`. */
 double bq_bunching_within(double bunching, double mean, double chance, double longest);
 
-/* E s, from the time lost at either end. */
-double bq_share_passed_on(double near, double far);
+/* E s / (1 - E s), from the time lost at either end. */
+double bq_odds_passed_on(double near, double far);
 
-/* The rise in the time lost at the near end when the side gets faster by `gain`. The loss is
- * d / (1 - exp(-d / w)) at the drift d = near - far, with w kept at d / u. */
-double bq_rise_in_loss(double near, double far, double gain);
+/* The rise in the positive `loss` at the near end, where E s has these odds, when the side gets
+ * faster by `gain`. The loss is w u / (1 - e^-u), and the gain adds gain / w to u. */
+double bq_rise_in_loss(double loss, double odds, double gain);
 
 #endif

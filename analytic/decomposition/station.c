@@ -3,6 +3,7 @@
 #include "analytic/decomposition/blocking.h"
 #include "analytic/decomposition/chain.h"
 #include "analytic/decomposition/correlation.h"
+#include "analytic/decomposition/pull.h"
 #include "analytic/decomposition/runs.h"
 #include "analytic/decomposition/superposition.h"
 
@@ -14,7 +15,8 @@
 #define CORRECTION_STEP 0.5
 #define MOST_IMBALANCE 2.0
 
-#define MOST_PACE 0.999 /* its odds stay finite */
+/* A run lasts as long as a lone sender takes to fill or drain, so it sees only a part. */
+#define SHARE_OF_RUN 0.5
 
 enum {
     MOST_SATURATED = 4 /* one of more senders than this has little say in how full the station is */
@@ -67,9 +69,10 @@ static double blocking_to_come(const bq_link *link, const bq_station_chain *chai
     const double routing = (1 - link->probability * turns) / turns;
     const double brought =
         (bq_basis_variation(service->basis, &service->regular) + routing) / link->probability;
-    return bq_renewal_mean(service) * bq_bunching(ends_of(link->to, chain),
-                                                  bq_basis_variation(&from->service_basis, &job),
-                                                  brought);
+    const double bunching = bq_bunching(ends_of(link->to, chain),
+                                        bq_basis_variation(&from->service_basis, &job), brought);
+    const double share = bunching > 0 && link->to->in_count == 1 ? SHARE_OF_RUN : 1;
+    return bq_renewal_mean(service) * bunching * share;
 }
 
 static bq_arrival_view view_of(const bq_link *link, const bq_sender *sender,
@@ -88,23 +91,6 @@ static bq_arrival_view view_of(const bq_link *link, const bq_sender *sender,
     return view;
 }
 
-/* The receiver shows a change in its input after about run (1 + run) completions, which is how
- * long a busy spell of its birth-death chain has still to go. */
-static void set_coupling(bq_link *link, double share, const bq_station_chain *chain) {
-    const double blocking = link->probability * bq_link_blocking(link);
-    const double sender_cycle = bq_station_cycle(link->from) + blocking;
-    const double blocked = blocking / sender_cycle;
-    const double cycle = bq_station_cycle(link->to);
-    const double pace =
-        fmin(bq_share_passed_on(blocked, bq_station_idle(link->to) / cycle), MOST_PACE);
-    const double run = bq_losses_in_run(ends_of(link->to, chain));
-    bq_coupling *coupling = &link->state->coupling;
-    coupling->odds = pace / (1 - pace);
-    coupling->excess = share * bq_clamp(pace - blocked, 0, 1);
-    coupling->lag =
-        coupling->excess * run * (1 + run) * cycle / link->from->service_basis.time.at[0];
-}
-
 /* The chain's time includes the joint time. `cycle` is the station's, as its chain saw it. */
 static void update_link(bq_link *link, const bq_sender *sender, const bq_station_chain *chain,
                         double cycle) {
@@ -116,7 +102,6 @@ static void update_link(bq_link *link, const bq_sender *sender, const bq_station
     state->free_time = sender->free_time / chain->totals.time;
     balance_flow(link,
                  cycle / sender->accepted - shift_of(&chain->arrivals, state->chance - chance));
-    set_coupling(link, sender->accepted, chain);
 }
 
 static void update_links(bq_subsystem *station, const bq_sender *senders,
@@ -161,16 +146,16 @@ static void update_saturated(bq_decomposed *model, bq_link *link, bq_station_cha
     bq_blocking_add_to_sender(link, 1);
 }
 
-/* A pool's jobs keep the runs of its arrivals by themselves: see superposition.h. */
-static double idling_to_come(const bq_subsystem *station, const bq_station_chain *chain) {
-    if (station->node->servers > 1) {
-        return 0;
-    }
-    const bq_ends ends = ends_of(station, chain);
-    return bq_renewal_mean(&chain->arrival) *
-           bq_bunching((bq_ends){ends.far, ends.near, ends.places},
-                       bq_basis_variation(&station->service_basis, &chain->qbd.services[0]),
-                       bq_basis_variation(&station->arrival_basis, &chain->arrival.regular));
+/* Signed weights can leave the idle time or the loss just below 0. Lifting both by the same number
+ * of intervals conserves flow. */
+static void set_idle_and_loss(bq_subsystem *station, const bq_station_chain *chain) {
+    bq_vector *idle = &station->state->idle;
+    *idle = chain->totals.idle;
+    const double intervals = bq_station_idle(station) / bq_renewal_mean(&chain->arrival);
+    const double lift = -fmin(0, fmin(chain->totals.lost, intervals));
+    const double lost = chain->qbd.loses ? chain->totals.lost + lift : 0;
+    bq_vector_add(idle, lift, &chain->arrival.regular, BQ_MOST_PHASES);
+    station->loss = bq_clamp(lost / (lost + chain->totals.accepted), 0, 1);
 }
 
 static void update_station(bq_subsystem *station, const bq_station_chain *chain) {
@@ -178,13 +163,10 @@ static void update_station(bq_subsystem *station, const bq_station_chain *chain)
     bq_station_state *state = station->state;
     const double places = station->steady ? 0 : station->capacity - station->node->servers;
     station->waiting = bq_clamp(totals->waiting / totals->time, 0, places);
-    station->loss = bq_clamp(totals->lost / (totals->lost + totals->accepted), 0, 1);
+    set_idle_and_loss(station, chain);
     station->all_blocked = chain->all_blocked;
     state->arrival = chain->arrival.regular;
-    state->idle = totals->idle;
-    bq_renewal_floor(&chain->arrival, &state->idle);
     state->all_busy = bq_clamp(totals->all_busy / (totals->time - bq_station_idle(station)), 0, 1);
-    state->idle_bunching = idling_to_come(station, chain) / station->service_mean;
     state->turned_away = station->loss;
     bq_attribute_idle(station, bq_renewal_mean(&chain->arrival));
 }
@@ -209,16 +191,19 @@ static bool solve(bq_decomposed *model, bq_subsystem *station, bq_station_chain 
         return false;
     }
     const double starved = bq_station_starved(station);
-    bq_chain_solve_station(model, station, bq_blocking_kept(station, &overlap), chain);
+    const double kept = bq_blocking_kept(station, &overlap);
+    bq_chain_solve_station(model, station, kept, chain);
     update_station(station, chain);
-    if (chain->qbd.loses) {
-        return false;
+    if (!chain->qbd.loses) {
+        chain->totals.time /= 1 - fmin(overlap.all_joint, MOST_JOINT);
+        const double cycle = bq_station_cycle(station) +
+                             shift_of(&chain->services, bq_station_starved(station) - starved);
+        update_links(station, model->senders, chain, cycle, &overlap);
     }
-    chain->totals.time /= 1 - fmin(overlap.all_joint, MOST_JOINT);
-    const double cycle = bq_station_cycle(station) +
-                         shift_of(&chain->services, bq_station_starved(station) - starved);
-    update_links(station, model->senders, chain, cycle, &overlap);
-    return true;
+    bq_renewal completion = {&station->service_basis, .regular = station->service};
+    bq_vector_add(&completion.regular, kept, &station->blocking, BQ_MOST_PHASES);
+    bq_set_pulls(station, &completion, ends_of(station, chain).places + 1);
+    return !chain->qbd.loses;
 }
 
 void bq_station_solve(bq_decomposed *model, bq_subsystem *station) {
@@ -228,7 +213,8 @@ void bq_station_solve(bq_decomposed *model, bq_subsystem *station) {
 
 void bq_station_solve_with_limits(bq_decomposed *model, bq_subsystem *station) {
     bq_station_chain chain;
-    if (!solve(model, station, &chain) || station->in_count > MOST_SATURATED) {
+    if (!solve(model, station, &chain) || model->grading == 0 ||
+        station->in_count > MOST_SATURATED) {
         return;
     }
     for (bq_link *link = station->in; link < station->in + station->in_count; link++) {
@@ -258,7 +244,7 @@ void bq_stations_refresh(bq_decomposed *model) {
         bq_subsystem *station = &model->stations[k];
         floor_mean(&station->arrival_basis, &station->state->idle);
         clamp_shares(&station->state->idle_shares, station->blocker_count);
-        station->coupling = (bq_coupling){0};
+        station->pull = (bq_pull){0};
         station->blocking = station->idle_saving = station->saturated = (bq_vector){0};
         station->blocking_due_to = (bq_by_blocker){0};
     }

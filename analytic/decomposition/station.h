@@ -11,7 +11,8 @@
 /* Renews the station's idle time and its senders' blocking. Does nothing at a source. */
 void bq_station_solve(bq_decomposed *model, bq_subsystem *station);
 
-/* The same, and also what that blocking would be for each sender if it were never idle. */
+/* The same. If times are graded, also renews what that blocking would be for each sender if it were
+ * never idle. */
 void bq_station_solve_with_limits(bq_decomposed *model, bq_subsystem *station);
 
 /* After the state was changed from outside: brings it into range, and renews the sums over links.

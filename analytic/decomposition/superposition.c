@@ -1,6 +1,7 @@
 #include "analytic/decomposition/superposition.h"
 
 #include "analytic/decomposition/correlation.h"
+#include "analytic/decomposition/pull.h"
 #include "analytic/decomposition/runs.h"
 
 /* Where nearly every job is blocked, the idle time after the rest is too rare to be known. */
@@ -9,15 +10,13 @@
 /* Blocking elsewhere grows by at most this many times itself: beyond that its law is not known. */
 #define MOST_GROWTH 4
 
-/* Evening out an idle time must not bring a pole into its transform. */
-#define LEAST_RUN (-0.7)
-
 /* The parts of a sender's time between two jobs on one link, as weights. */
 typedef struct {
     bq_vector blocking;   /* on its other links */
     bq_vector idle;       /* after any job but one that was blocked here */
     bq_vector idle_first; /* after such a job, which gave the next one time to arrive */
-    double blocking_kept; /* the share of that blocking which is not common with the receiver's */
+    bq_pulls pulls;
+    double hindered; /* the share of its idling and other blocking that no backlog hides */
     double all_busy;
     double correction; /* h */
 } sender_times;
@@ -35,16 +34,10 @@ typedef struct {
  * the share p q that was blocked here, where `ended` is the chance that the phase ended in the
  * blocking. So u = w + p q difference, with difference = w ended / (1 - p q ended). The guards keep
  * the mean of the mixture exactly. */
-static void split_idle(const bq_link *link, sender_times *times) {
+static void split_idle(const bq_link *link, double idle_kept, sender_times *times) {
     const bq_subsystem *from = link->from;
     const double chance = link->state->chance;
     const double blocked_here = link->probability * chance;
-    double idle_kept = 1;
-    bq_sender_times_kept(link, &idle_kept, &times->blocking_kept);
-    times->blocking = from->blocking;
-    bq_vector_add(&times->blocking, -link->probability, &link->state->blocking,
-                  from->service_basis.order);
-    bq_vector_scale(&times->blocking, times->blocking_kept, from->service_basis.order);
     const bq_basis *basis = &from->arrival_basis;
     bq_vector difference = {0};
     for (unsigned x = 0; x < basis->order; x++) {
@@ -62,24 +55,26 @@ static void split_idle(const bq_link *link, sender_times *times) {
     bq_vector_add(&times->idle_first, -scale * (1 - blocked_here), &difference, basis->order);
 }
 
-/* The time that the sender no longer spends blocked here goes in part to more idling. Of the rest,
- * the other receivers take the share odds / (1 + odds), by blocking it more. */
+/* The sender's pulls take back a part of the time that it no longer spends blocked here. */
 static void lift_blocking(const bq_link *link, sender_times *times) {
     const bq_subsystem *from = link->from;
     const bq_basis *basis = &from->arrival_basis;
     const double gain = link->probability * bq_link_blocking(link);
-    const double interval = bq_basis_mean(basis, &from->state->arrival);
-    const double turned_away = from->state->turned_away * bq_station_cycle(from);
-    const double idler =
-        interval > 0 ? bq_rise_in_loss(bq_station_idle(from), turned_away, gain) : 0;
-    if (idler > 0) {
-        bq_vector_add(&times->idle, idler / interval, &from->state->arrival, basis->order);
-    }
-    const double odds = fmax(0, from->coupling.odds - link->state->coupling.odds);
     const double elsewhere = bq_station_blocking(from) - gain;
+    const double loss = bq_station_idle(from) + elsewhere;
+    const double pull = times->pulls.arrivals + times->pulls.receivers;
+    if (!(pull > 0 && loss > 0)) {
+        return;
+    }
+    const double rise = bq_rise_in_loss(loss, pull, gain) / pull;
+    const double interval = bq_basis_mean(basis, &from->state->arrival);
+    if (interval > 0) {
+        bq_vector_add(&times->idle, rise * times->pulls.arrivals / interval, &from->state->arrival,
+                      basis->order);
+    }
     if (elsewhere > 0) {
-        const double growth = (gain - idler) * odds / (1 + odds) / elsewhere;
-        bq_vector_scale(&times->blocking, 1 + bq_clamp(growth, 0, MOST_GROWTH), BQ_MOST_PHASES);
+        const double growth = rise * times->pulls.receivers / elsewhere;
+        bq_vector_scale(&times->blocking, 1 + fmin(growth, MOST_GROWTH), BQ_MOST_PHASES);
     }
 }
 
@@ -91,20 +86,30 @@ static void work_off_backlog(const bq_link *link, sender_times *times) {
     const double kept = pow(bq_clamp(1 - from->service_mean / job, 0, 1), from->capacity);
     bq_vector_scale(&times->idle, kept, BQ_MOST_PHASES);
     bq_vector_scale(&times->blocking, kept, BQ_MOST_PHASES);
-    times->blocking_kept *= kept;
+    times->hindered = kept;
 }
 
 /* A pool's h stands for its idle servers, which go on working while others are blocked. */
 static void never_idle(const bq_link *link, sender_times *times) {
     times->idle = times->idle_first = (bq_vector){0};
     times->all_busy = 1;
+    times->pulls.arrivals = 0;
     times->correction = link->from->node->servers > 1 ? 1 : times->correction;
 }
 
 static void find_times(const bq_link *link, bq_senders_state state, bool saturated,
                        sender_times *times) {
     const bq_subsystem *from = link->from;
-    split_idle(link, times);
+    double idle_kept = 1;
+    double blocking_kept = 1;
+    bq_sender_times_kept(link, &idle_kept, &blocking_kept);
+    split_idle(link, idle_kept, times);
+    times->blocking = saturated ? from->saturated : from->blocking;
+    bq_vector_add(&times->blocking, -link->probability,
+                  saturated ? &link->state->saturated : &link->state->blocking, BQ_MOST_PHASES);
+    bq_vector_scale(&times->blocking, blocking_kept, BQ_MOST_PHASES);
+    times->pulls = bq_pulls_beside(link);
+    times->hindered = 1;
     times->all_busy = from->node->is_source ? 1 : bq_clamp(from->state->all_busy, 0, 1);
     times->correction = exp(fmin(link->state->log_correction, BQ_MOST_LOG_CORRECTION));
     if (bq_station_is_delay(from)) {
@@ -112,10 +117,6 @@ static void find_times(const bq_link *link, bq_senders_state state, bool saturat
     }
     if (saturated) {
         never_idle(link, times);
-        times->blocking = from->saturated;
-        bq_vector_add(&times->blocking, -link->probability, &link->state->saturated,
-                      BQ_MOST_PHASES);
-        bq_vector_scale(&times->blocking, times->blocking_kept, BQ_MOST_PHASES);
     } else if (state == BQ_SENDERS_UNDELAYED) {
         work_off_backlog(link, times);
     } else if (state == BQ_SENDERS_UNHINDERED) {
@@ -172,33 +173,12 @@ static double pool_burstiness(const bq_link *link, double all_busy, double job, 
     return bq_burstiness(turns * interval, bq_transform_of_copies(one, turns, s), s);
 }
 
-static void add_routing_covariance(const bq_link *link, double kept, link_stream *stream) {
-    const bq_subsystem *from = link->from;
-    const bq_basis *basis = &link->to->arrival_basis;
-    const double excess = from->coupling.excess - link->state->coupling.excess;
-    if (from->node->routing == BQ_ROUTING_ROUND_ROBIN || !(excess > BQ_RAREST)) {
-        return;
-    }
-    const double lag = stream->mean + fmax(0, from->coupling.lag - link->state->coupling.lag) /
-                                          excess * from->service_basis.time.at[0];
-    const double busy = fmax(0, 1 - bq_station_idle(from) / bq_station_cycle(from));
-    for (unsigned k = 0; k + 1 < basis->order; k++) {
-        const double s = basis->point.at[k];
-        stream->burstiness.at[k] +=
-            s * stream->mean * link->probability * busy * kept * excess / (1 + s * lag);
-    }
-}
-
 static void measure_stream(const bq_link *link, const sender_times *times, link_stream *stream) {
     const bq_subsystem *from = link->from;
     const bq_basis *basis = &link->to->arrival_basis;
     const double idle_mean = bq_basis_mean(&from->arrival_basis, &times->idle);
     const double job_mean =
         idle_mean + from->service_mean + bq_basis_mean(&from->service_basis, &times->blocking);
-    const double bunching =
-        bq_bunching_within(from->state->idle_bunching * from->service_mean, idle_mean,
-                           fmax(bq_vector_sum(&times->idle, BQ_MOST_PHASES), BQ_TIME_NOISE),
-                           basis->time.at[basis->order - 1]);
     *stream = (link_stream){job_mean / link->probability, 1 - idle_mean / job_mean,
                             .correction = times->correction};
     for (unsigned k = 0; k + 1 < basis->order; k++) {
@@ -208,23 +188,23 @@ static void measure_stream(const bq_link *link, const sender_times *times, link_
         const double service = bq_vector_dot(&from->service, &serving, from->service_basis.order);
         const double blocking =
             bq_vector_dot(&times->blocking, &serving, from->service_basis.order);
-        double idle = bq_vector_dot(&times->idle, &idling, from->arrival_basis.order);
-        double first = bq_vector_dot(&times->idle_first, &idling, from->arrival_basis.order);
-        if (idle_mean > 0) {
-            const double run = fmax(s * bunching * bq_clamp(idle / idle_mean, 0, 1), LEAST_RUN);
-            idle /= 1 + run;
-            first /= 1 + run;
-        }
+        const double idle = bq_vector_dot(&times->idle, &idling, from->arrival_basis.order);
+        const double first = bq_vector_dot(&times->idle_first, &idling, from->arrival_basis.order);
         const double rest =
             bq_transform_of_sum(jobs_elsewhere(link, service, blocking, idle, s), service, s);
         const double regular = bq_transform_of_sum(idle, rest, s);
-        const double job = bq_transform_of_sum(idle, service + blocking, s);
-        stream->burstiness.at[k] = from->node->servers > 1
-                                       ? pool_burstiness(link, times->all_busy, job, job_mean, s)
-                                       : bq_burstiness(stream->mean, regular, s);
+        stream->burstiness.at[k] = bq_burstiness(stream->mean, regular, s);
+        if (from->node->servers > 1) {
+            const double job = bq_transform_of_sum(idle, service + blocking, s);
+            const double routing = from->node->routing == BQ_ROUTING_ROUND_ROBIN
+                                       ? 0
+                                       : stream->burstiness.at[k] - bq_burstiness(job_mean, job, s);
+            stream->burstiness.at[k] =
+                routing + pool_burstiness(link, times->all_busy, job, job_mean, s);
+        }
         stream->first.at[k] = bq_transform_of_sum(first, rest, s) / regular;
     }
-    add_routing_covariance(link, times->blocking_kept, stream);
+    bq_pull_burstiness(link, times->pulls, job_mean, times->hindered, &stream->burstiness);
 }
 
 static bq_sender sender_of(const bq_link *link, const link_stream *stream) {
@@ -234,6 +214,7 @@ static bq_sender sender_of(const bq_link *link, const link_stream *stream) {
         .rate = stream->correction / stream->mean,
         .rate_kept = bq_clamp(1 - link->cross_blocked * bq_soft_reciprocal(free_time), 0, 1),
         .servers = bq_station_is_delay(from) ? (double)INFINITY : from->node->servers,
+        .overlap = from->overlap,
         .busy_share = stream->correction * stream->busy_share,
     };
 }
@@ -246,8 +227,8 @@ static double response_of(const bq_subsystem *from) {
 }
 
 /* Streams from one origin pause together, as far as the least bursty of them pauses at all. */
-void bq_superpose(const bq_subsystem *station, bq_senders_state state, const bq_link *saturated,
-                  bq_renewal *merged, bq_sender *senders) {
+BQ_WIDE void bq_superpose(const bq_subsystem *station, bq_senders_state state,
+                          const bq_link *saturated, bq_renewal *merged, bq_sender *senders) {
     const bq_basis *basis = &station->arrival_basis;
     double rate = 0;
     double squares = 0;
@@ -279,5 +260,5 @@ void bq_superpose(const bq_subsystem *station, bq_senders_state state, const bq_
         regular.at[k] = bq_transform_of_renewal(rate, burstiness.at[k] / rate / rate + together, s);
         first.at[k] *= regular.at[k] / rate;
     }
-    *merged = (bq_renewal){basis, bq_basis_fit(basis, regular, 1), bq_basis_fit(basis, first, 1)};
+    *merged = (bq_renewal){basis, bq_basis_fit(basis, &regular, 1), bq_basis_fit(basis, &first, 1)};
 }

@@ -5,15 +5,13 @@
  * all independent. O is the jobs that go elsewhere, each of which takes J = I + S + its blocking.
  * Round-robin over d edges has d - 1 of them, and random routing a geometric number:
  *     O~ = (1 - p) J~ / (p + s (1 - p) J~).
- * The link has the rate lambda = h / E A_link, and the burstiness (basis.h) of A_link, with I
- * bunched as in runs.h. A pool with free servers passes on its own arrivals instead, blurred by the
- * jobs that overtake each other. With omega its `all_busy` and eta as in pool.h, its jobs have
- *     omega (beta of I + S + B) / (1 + s tau) + (1 - omega) (beta of its A) / (1 + 2 s m (1 -
- * eta)), where tau = (1 - 1 / c) deviation E I / T, and the second time is E |S - S'|.
- *
- * Many jobs on another link make a long A_link, and also fill that link's receiver, which blocks
- * the sender later. This covariance adds s E A_link p (1 - E I / T) excess / (1 + s lag) to the
- * burstiness, with the sums of bq_coupling over the other links.
+ * The link has the rate lambda = h / E A_link, and the burstiness (basis.h) of A_link. A pool with
+ * free servers passes on its own arrivals instead, blurred by the jobs that overtake each other.
+ * With omega its `all_busy` and eta as in pool.h, its jobs have
+ *     omega beta_job / (1 + s tau) + (1 - omega) (beta of its A) / (1 + 2 s m (1 - eta)),
+ * where beta_job is that of I + S + B, tau = (1 - 1 / c) deviation E I / T, and the second time is
+ * E |S - S'|. Random routing adds what A_link has over beta_job. At long scales, pull.h then
+ * corrects either burstiness.
  *
  * With Lambda the sum of the rates and v = lambda / Lambda, the arrivals are the renewal process
  *     A~(s) = 1 / (s + Lambda (1 + beta(s))),

@@ -53,7 +53,7 @@ bq_status bq_surrogate_make(bq_decomposed *model, const bq_flow *flow, bq_surrog
                             bq_diag *diag) {
     *surrogate = (bq_surrogate){0};
     for (uint32_t k = 1; k < model->station_count; k++) {
-        if (model->stations[k].most_blocked == 0) {
+        if (model->stations[k].most_blocked == 0 && !model->stations[k].steady) {
             return BQ_OK;
         }
     }
@@ -156,7 +156,7 @@ static trial_kind try_speed(const bq_surrogate *surrogate, const bq_decomposed *
         time_shares *own = &stations[k].at[TRIAL];
         const double idle = 1 - speed * stations[k].load - own->blocked;
         feasible = feasible && idle > 0;
-        own->full = k > 0 ? other_end(idle, stations[k].places) : 0;
+        own->full = station->most_blocked > 0 ? other_end(idle, stations[k].places) : 0;
         for (const bq_link *link = station->in; link < station->in + station->in_count; link++) {
             stations[link->from - model->stations].at[TRIAL].blocked +=
                 own->full * surrogate->links[link - model->links].weight;
@@ -203,11 +203,7 @@ static void move_blocking(bq_link *link, double mean) {
 }
 
 static void move_idle(bq_subsystem *station, double mean) {
-    bq_matrix phases = {0};
-    for (unsigned x = 0; x < station->arrival_basis.order; x++) {
-        phases.row[x].at[x] = 1;
-    }
-    move_mean(&station->arrival_basis, &station->state->idle, mean, &phases,
+    move_mean(&station->arrival_basis, &station->state->idle, mean, &bq_identity,
               station->arrival_basis.order);
 }
 

@@ -17,8 +17,8 @@ typedef struct {
     struct bq_surrogate_link *links;
 } bq_surrogate;
 
-/* There is one if the network has one source and every other node blocks. It starts from the real
- * numbers of places. */
+/* There is one if the network has one source and every other node blocks or is steady. It starts
+ * from the real numbers of places. */
 bq_status bq_surrogate_make(bq_decomposed *model, const bq_flow *flow, bq_surrogate *surrogate,
                             bq_diag *diag);
 

@@ -36,10 +36,13 @@ static double milliseconds_to_solve(const bq_text *text, const char *buffer) {
 }
 
 /* One of the networks of the table of errors. */
-static bq_text random_network(const char *shape, unsigned nodes, unsigned seed) {
+static bq_text random_network(const char *shape, unsigned nodes, bool pools, unsigned seed) {
     char size[16];
     snprintf(size, sizeof size, "%u", nodes);
-    const bq_request request = {.generate = {.shape = shape, .nodes = size},
+    const bq_request request = {.generate = {.shape = shape,
+                                             .nodes = size,
+                                             .servers = pools ? "1:8" : NULL,
+                                             .entry = pools ? "drop" : NULL},
                                 .overrides = {.law = "general"},
                                 .sim = {.seed = seed}};
     bq_generator generator = {0};
@@ -71,17 +74,17 @@ static bq_text layered_mesh(unsigned width, unsigned layers) {
     return text;
 }
 
-static void time_small(const char *shape, const char *buffer) {
+static void time_small(const char *shape, bool pools, const char *buffer) {
     double times[SEEDS];
     for (unsigned seed = 0; seed < SEEDS; seed++) {
-        bq_text text = random_network(shape, 20, seed);
+        bq_text text = random_network(shape, 20, pools, seed);
         times[seed] = milliseconds_to_solve(&text, buffer);
         bq_text_free(&text);
     }
     gsl_sort(times, 1, SEEDS);
     char subject[100];
-    snprintf(subject, sizeof subject, "decomposition, random %s of 20 nodes, buffers of %s", shape,
-             buffer != NULL ? buffer : "0 to 10");
+    snprintf(subject, sizeof subject, "decomposition, random %s of 20 %s, buffers of %s", shape,
+             pools ? "pools" : "nodes", buffer != NULL ? buffer : "0 to 10");
     bench_row(subject, "median_ms", times[SEEDS / 2], NAN);
     bench_row(subject, "longest_ms", times[SEEDS - 1], NAN);
 }
@@ -103,7 +106,9 @@ static void time_inversion(void) {
     }
     double start = bench_cpu_seconds();
     for (unsigned k = 0; k < INVERSIONS; k++) {
-        bq_matrix_invert(&matrix, ORDER);
+        bq_matrix inverse = bq_identity;
+        bq_matrix_solve(&matrix, &inverse, ORDER, ORDER);
+        matrix = inverse;
     }
     const double own = bench_cpu_seconds() - start;
     gsl_matrix_view view =
@@ -122,13 +127,16 @@ static void time_inversion(void) {
 
 int main(void) {
     gsl_set_error_handler_off();
-    time_small("line", NULL);
-    time_small("tree", NULL);
-    time_small("mesh", NULL);
-    time_small("mesh", "64");
-    time_small("mesh", "5000");
+    time_small("line", false, NULL);
+    time_small("tree", false, NULL);
+    time_small("mesh", false, NULL);
+    time_small("mesh", true, NULL);
+    time_small("line", false, "64");
+    time_small("mesh", false, "64");
+    time_small("mesh", true, "64");
+    time_small("mesh", false, "5000");
     for (unsigned nodes = 100; nodes <= 10000; nodes *= 10) {
-        time_large("random line", nodes, random_network("line", nodes, 1));
+        time_large("random line", nodes, random_network("line", nodes, false, 1));
     }
     for (unsigned nodes = 100; nodes <= 10000; nodes *= 10) {
         time_large("mesh 10 wide", nodes, layered_mesh(10, nodes / 10));

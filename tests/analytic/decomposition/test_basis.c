@@ -8,7 +8,7 @@ static bq_vector fit_exponential(const bq_basis *basis, double mean) {
     for (unsigned k = 0; k + 1 < basis->order; k++) {
         values.at[k] = mean / (1 + basis->point.at[k] * mean);
     }
-    return bq_basis_fit(basis, values, 1);
+    return bq_basis_fit(basis, &values, 1);
 }
 
 static double tail_at(const bq_basis *basis, const bq_vector *weights, double time) {
@@ -35,9 +35,10 @@ START_TEST(an_inverse_needs_row_exchanges) {
             matrix.row[i].at[k] = i == k ? 0 : sin(1.0 + i * i + 3 * k * (i + 1));
         }
     }
-    bq_matrix inverse = matrix;
+    bq_matrix spoilt = matrix;
+    bq_matrix inverse = bq_identity;
     bq_matrix product;
-    bq_matrix_invert(&inverse, order);
+    bq_matrix_solve(&spoilt, &inverse, order, order);
     bq_matrix_multiply(&product, &matrix, &inverse, order, order, order);
     for (unsigned i = 0; i < order; i++) {
         for (unsigned k = 0; k < BQ_MOST_PHASES; k++) {

@@ -10,8 +10,10 @@ enum {
 };
 
 /* Some weights are negative, and the first intervals differ from the regular ones. */
-static const bq_basis ARRIVAL_BASIS = {PHASES, {{4, 1, 0.5}}, .time = {{0.25, 1, 2}}};
-static const bq_basis SERVICE_BASIS = {PHASES, {{5, 2, 0.25}}, .time = {{0.2, 0.5, 4}}};
+static const bq_basis ARRIVAL_BASIS = {
+    PHASES, {{4, 1, 0.5, 1, 1, 1, 1, 1}}, .time = {{0.25, 1, 2}}};
+static const bq_basis SERVICE_BASIS = {
+    PHASES, {{5, 2, 0.25, 1, 1, 1, 1, 1}}, .time = {{0.2, 0.5, 4}}};
 static const bq_renewal ARRIVAL = {&ARRIVAL_BASIS, {{-0.2, 1.1, 0.1}}, {{0.5, 0.4, 0.1}}};
 static const bq_renewal SERVICE = {&SERVICE_BASIS, {{-0.4, 1.3, 0.1}}, {{0.3, 0.5, 0.2}}};
 
@@ -87,7 +89,7 @@ static void grade(bq_qbd *qbd) {
 }
 
 /* The last has a run of levels that is built by doubling. */
-static const unsigned SERVERS_AND_CAPACITY[][2] = {{1, 1}, {1, 4}, {3, 3}, {3, 7}, {2, 35}};
+static const unsigned SERVERS_AND_CAPACITY[][2] = {{1, 1}, {1, 4}, {3, 3}, {3, 7}, {2, 75}};
 
 START_TEST(the_chain_meets_its_balance_equations) {
     const unsigned servers = SERVERS_AND_CAPACITY[_i / 2][0];
