@@ -127,7 +127,8 @@ struct bq_subsystem {
     /* From its last solution. */
     double waiting;     /* jobs */
     double loss;        /* the share of arrivals that is lost */
-    double lag;         /* of its own buffer: see pull.h */
+    double sensitivity; /* about the jobs that it gains for a relative change in the rates: its lag
+                           in cycles, times the lesser stiffness 1 / g or 1 + Y (pull.h) */
     double all_blocked; /* the share of time in which D jobs are blocked */
 };
 

@@ -115,7 +115,8 @@ BQ_WIDE void bq_set_pulls(bq_subsystem *station, const bq_renewal *completion, d
                             ? LEAST_PULL
                             : bq_odds_passed_on(station->state->turned_away, idle);
     const double lag = lag_of(station, completion, places);
-    station->lag = lag;
+    station->sensitivity =
+        lag / bq_station_cycle(station) * fmin(1 / give, 1 + fmax(0, station->pull.size));
     station->state->pull = fmin(1 / (odds * (station->blocks ? give : 1)), MOST_PULL);
     /* Jobs pass a pool's free servers without a wait, so it has little memory. */
     station->state->lag = (lag + senders_lag / flow) / tick_of(station) / station->node->servers;
