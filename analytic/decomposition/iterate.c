@@ -44,13 +44,13 @@ typedef struct {
     bool is_long;
     bq_surrogate surrogate;
     unsigned surrogate_steps;
+    double tolerance; /* where the present stage ends */
+    unsigned last_round;
     bq_anderson anderson;
     double *residual;
     double *position; /* room for as many numbers */
     double *start;    /* the state before this round */
     double *best;     /* the state before the round with the least error */
-    double tolerance;
-    unsigned last_round;
     double least;     /* that error */
     double last;      /* the error a round ago */
     double milestone; /* the error when it last halved */

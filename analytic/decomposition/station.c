@@ -15,7 +15,8 @@
 #define CORRECTION_STEP 0.5
 #define MOST_IMBALANCE 2.0
 
-/* A run lasts as long as a lone sender takes to fill or drain, so it sees only a part. */
+/* Theta is for the long run, of which a lone sender sees only a part. With all of it, the queues
+ * before a bottleneck are too short on random networks. */
 #define SHARE_OF_RUN 0.5
 
 enum {

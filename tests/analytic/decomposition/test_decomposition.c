@@ -131,6 +131,50 @@ START_TEST(pools_and_lasting_congestion_are_within_a_tenth) {
 }
 END_TEST
 
+/* Nodes with smooth times cannot add to the variance of a flow in the long run, so the last queue
+ * does not grow with the line. The queues are from simulations, to within 1 %. */
+START_TEST(variance_does_not_grow_along_a_line) {
+    const unsigned lengths[] = {1, 16};
+    const double queues[] = {0.898, 0.792};
+    const bq_scenario scenario =
+        scenario_from_text("node,law,mean,buffer,repeat,to\na,,1,,,b\nb,uniform,1,0,,c\n"
+                           "c,uniform,0.9,3,%u,d\nd,uniform,1.2,,,\n",
+                           lengths[_i]);
+    ASSERT_CLOSE(value_of(scenario, lengths[_i] + 2, BQ_QUEUE), queues[_i], 0.15);
+}
+END_TEST
+
+/* The pool's jobs for one receiver are held up by the other. */
+START_TEST(a_pool_that_splits_is_near_the_exact_chain) {
+    bq_scenario scenario = scenario_from_text(
+        HEADER "a,,3.2,4,,,,b\na,,,,,,,c\nb,,2,,%d,,,\nc,,2,,%d,,,\n", 2 * _i, 2 * _i);
+    bq_predictions exact = solve_with(&bq_method_markov, &scenario);
+    ASSERT_CLOSE(throughput_of(scenario), predicted(&exact, BQ_SYSTEM, BQ_THROUGHPUT), 0.02);
+    bq_predictions_free(&exact);
+}
+END_TEST
+
+/* Congestion has to spread back through the whole line, to the door. Its last node never idles. */
+START_TEST(congestion_reaches_a_dropping_entry) {
+    const bq_scenario scenario =
+        scenario_from_text("node,law,mean,servers,buffer,full,repeat,to\na,,1,,,,,b\n"
+                           "b,,3,4,10,drop,,c\nc,uniform,3,4,8,,15,d\nd,uniform,1.1,1,8,,,\n");
+    bq_predictions found = solve(scenario);
+    ASSERT_CLOSE(predicted(&found, BQ_SYSTEM, BQ_THROUGHPUT), 1 / 1.1, 0.005);
+    ck_assert_double_gt(predicted(&found, 2, BQ_QUEUE), 4);
+    bq_predictions_free(&found);
+}
+END_TEST
+
+/* The last node is steady. */
+START_TEST(a_long_line_may_end_in_constant_times) {
+    const char *format = "node,law,mean,buffer,repeat,to\na,,0.5,,,b\nb,,0.5,2,150,c\n"
+                         "c,deterministic,1.2,2,,%s";
+    ASSERT_CLOSE(throughput_of(scenario_from_text(format, "d\nd,deterministic,1,0,,\n")),
+                 throughput_of(scenario_from_text(format, "\n")), 1e-3);
+}
+END_TEST
+
 START_TEST(bounded_times_that_never_meet_never_wait) {
     const char *cases[] = {
         "a,deterministic,1,,,,,b\nb,deterministic,0.95,,0,drop,,\n",
@@ -320,6 +364,12 @@ START_TEST(weak_spots_get_a_note_and_other_networks_none) {
         {"a,deterministic,3,3,,,,b\nb,,0.5,,0,drop,,\n", "in batches"},
         {"a,deterministic,1,,,,,b\nb,uniform,0.75,,0,drop,,\n", "'b' has no buffer"},
         {"a,,1,,,,,b\nb,,0.3,,64,,,c\nc,,0.9,,4,,,\n", "long buffer of 'b'"},
+        {"a,,1,,,,,b\nb,,1,,0,,,c\nc,,1,,100,,,d\nd,,1,,0,,,\n", "almost equally slow"},
+        {"a,,1,,,,,b\na,,,,,,,c\nb,,9,,1,,,\nc,,1,,1,,,\n",
+         "split their jobs are often blocked, 'a'"},
+        {"a,deterministic,1,,,,,b\nb,deterministic,5.9,6,4,,,c\nc,deterministic,0.7,,0,,,e\ne,,0.1,"
+         ",1,,,\n",
+         "'b' and 'c' have nearly constant"},
         {SMALL_NETWORKS[1], NULL},
     };
     bq_diag diag = {0};
@@ -418,6 +468,10 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, an_unbounded_queue_waits_as_pollaczek_and_khinchine_say, 0, 5);
     tcase_add_loop_test(tests, erlangs_loss_formula_holds_for_any_law, 0, 3);
     tcase_add_loop_test(tests, pools_and_lasting_congestion_are_within_a_tenth, 0, 2);
+    tcase_add_loop_test(tests, variance_does_not_grow_along_a_line, 0, 2);
+    tcase_add_loop_test(tests, a_pool_that_splits_is_near_the_exact_chain, 0, 4);
+    tcase_add_test(tests, congestion_reaches_a_dropping_entry);
+    tcase_add_test(tests, a_long_line_may_end_in_constant_times);
     tcase_add_loop_test(tests, bounded_times_that_never_meet_never_wait, 0, 3);
     tcase_add_loop_test(tests, operators_are_near_the_exact_chain, 0, 4);
     tcase_add_test(tests, a_jackson_network_with_a_delay_is_exact);
@@ -431,7 +485,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, constant_times_get_the_bound_and_a_warning);
     tcase_add_test(tests, a_buffer_never_holds_more_than_its_places);
     tcase_add_test(tests, a_saturated_merge_passes_what_it_can_serve);
-    tcase_add_loop_test(tests, weak_spots_get_a_note_and_other_networks_none, 0, 6);
+    tcase_add_loop_test(tests, weak_spots_get_a_note_and_other_networks_none, 0, 9);
     tcase_add_loop_test(tests, a_huge_network_is_solved_only_on_request, 0, 2);
     tcase_add_loop_test(tests, it_declines_with_the_reason, 0, 5);
     tcase_add_loop_test(tests, an_unstable_network_has_no_answer, 0, 4);
