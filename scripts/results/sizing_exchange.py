@@ -1,6 +1,7 @@
 """Tries to improve on `basq size`, with nothing but `basq simulate`. See docs/sizing.md."""
 
 import csv
+import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -85,12 +86,13 @@ def study(number: int) -> list[float]:
     places = sum(answer.values())
     least = [min([total for total, lead in found if end + lead >= goal], default=places)
              for end in (throughput, low)]
-    return [number, len(nodes) + 1, goal, throughput, low, places, least[0],
-            100 * (1 - least[0] / places), least[1], 100 * (1 - least[1] / places)]
+    saved = [100 * (places - total) / max(places, 1) for total in least]
+    return [number, len(nodes) + 1, goal, throughput, low, places,
+            least[0], saved[0], least[1], saved[1]]
 
 
 def main() -> None:
-    with ThreadPoolExecutor(4) as pool:
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         table = list(pool.map(study, range(1, NETWORKS + 1)))
     print("network,nodes,goal,throughput,ci_low,places,"
           "least_by_estimate,saved_by_estimate_pct,least_by_interval,saved_by_interval_pct")
