@@ -59,6 +59,7 @@ typedef struct {
     bq_isa isa;
     bq_engine engine;
     bool plain;       /* no control variates */
+    bool paired;      /* for differences between runs of one seed and budget: see statistics.md */
     bool time_series; /* with a horizon: fill the estimates' `series` */
     bq_visit_log log;
     bq_progress progress;

@@ -34,7 +34,7 @@ static bq_plan plan_for(const bq_network_engine *engine, const bq_tally_layout *
     const bq_model *model = layout->model;
     bq_plan plan = {.engine = engine, .shape = engine->shape(model)};
     plan.most_events = bq_most_events(options, plan.shape.most_events);
-    plan.shape.units = model->deterministic ? 1 : plan.shape.units;
+    plan.shape.units = model->deterministic || options->paired ? 1 : plan.shape.units;
     while (layout->histogram != BQ_NOT_KEPT &&
            plan.shape.units * plan.shape.lanes > MOST_HISTOGRAMS) {
         plan.shape.units /= 2;

@@ -13,6 +13,7 @@
 enum {
     FIRST_CHECK = BQ_MOST_SLOTS / 2,
     SLOTS_BETWEEN_CHECKS = 4,
+    PAIRED_CUT = 5, /* paired runs all cut a fifth, or they would not measure the same jobs */
     RESTARTS = 24, /* half a mean apart, they cut the error in the busy servers by e^-9 or so */
 };
 
@@ -205,7 +206,8 @@ static bq_status simulate(network_run *run, bq_estimates *estimates, bq_diag *di
     const bq_status status = run_slots(run, diag);
     bq_team_stop(&run->team);
     BQ_TRY(status);
-    const bq_window window = bq_find_window(&run->record, run->restarted);
+    bq_window window = bq_find_window(&run->record, run->restarted);
+    window.first_slot = run->options->paired ? run->record.slots / PAIRED_CUT : window.first_slot;
     bq_shortfalls shortfalls = {
         .unseen_node = bq_find_unseen_node(&run->record, window.first_slot, run->flows)};
     BQ_TRY(read_metrics(run, window, &shortfalls, estimates, diag));

@@ -148,6 +148,7 @@ bq_status bq_gauge_compare(bq_gauge *gauge, const bq_allocation *allocations, si
     gauge->events += count * events;
     bq_sim_options options = options_for(gauge, events);
     options.plain = true; /* fitted controls would differ between the runs, and spoil the pairing */
+    options.paired = true;
     options.threads = 1;
     options.progress = (bq_progress){0};
     for (size_t i = 0; i < count; i++) {

@@ -137,6 +137,7 @@ static bq_status simulate_trial(job *task, const bq_scenario *scenario) {
     const bq_metric metric = task->surrogate->metric;
     options.metrics = options.precise = BQ_METRIC(metric);
     options.plain = true; /* fitted controls would differ between trials, and spoil their pairing */
+    options.paired = true;
     options.events =
         LEAST_TRIAL_EVENTS + (uint64_t)TRIAL_EVENTS_A_NODE * scenario->network.node_count;
     options.seed = ~task->surrogate->request->sim.seed;
