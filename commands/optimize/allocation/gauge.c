@@ -19,6 +19,21 @@ typedef struct {
     bq_diag diag;
 } gauge_task;
 
+void bq_performance_pool(bq_performance *pooled, const bq_performance *more, double share) {
+    for (bq_metric metric = 0; metric < BQ_METRIC_COUNT; metric++) {
+        const bq_estimate a = pooled->of[metric];
+        const bq_estimate b = more->of[metric];
+        const double value = a.value + share * (b.value - a.value);
+        pooled->of[metric] = (bq_estimate){
+            .key = a.key,
+            .value = value,
+            .low = value - hypot((1 - share) * (a.value - a.low), share * (b.value - b.low)),
+            .high = value + hypot((1 - share) * (a.high - a.value), share * (b.high - b.value)),
+            .doubtful = a.doubtful || b.doubtful};
+    }
+    pooled->least_jobs += more->least_jobs;
+}
+
 static bq_sim_options options_for(const bq_gauge *gauge, uint64_t events) {
     bq_sim_options options = gauge->request->sim;
     options.metrics = options.precise = gauge->metrics;

@@ -14,6 +14,9 @@ typedef struct {
     double least_jobs;               /* that the run followed, had each visited every node */
 } bq_performance;
 
+/* Takes in an independent run, which has `share` of the completions of both. */
+void bq_performance_pool(bq_performance *pooled, const bq_performance *more, double share);
+
 typedef struct {
     const bq_space *space;
     const bq_request *request;

@@ -1,15 +1,11 @@
-/* The last stage. The model proposes an allocation, a run on new random numbers checks it, and the
- * result corrects the model's level. With the allowed cost A and the interval [l, h], a cost
- * passes if
+/* The last stage. The model proposes an allocation, a check on new random numbers judges it, and
+ * the result corrects the model's level.
  *
- *     h <= A   where a long run's interval is narrow: no wider than A / 2;
- *     l <= A   where it is not, since to ask more would be to chase noise with ever larger buffers.
- *
- * The model aims a little more than a long run's half-width inside each bound. A check is only as
- * long as the room that it expects to find. The constants set the number of runs, and not what
- * passes. */
+ * The model aims inside each bound by the half-width of the longest check. Until an allocation has
+ * passed it adds the standard error of its level, and afterwards it takes that off, since a failure
+ * then costs only time. The constants set the number of runs, and not what passes. */
 #include "commands/optimize/allocation/search.h"
-#include "commands/optimize/buffers/sizer.h"
+#include "commands/optimize/buffers/check.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -19,95 +15,29 @@ enum {
     MOST_CHECKS = 16,
 };
 
-static const double first_caution = 1.2;   /* the margin, in half-widths of a long run */
-static const double model_error = 0.4;     /* the half-width of a predicted change, as its share */
-static const double long_runs_to_gain = 6; /* after so many, no further place is sought */
-static const double least_saving = 0.014;  /* worth another check, for each long run spent */
-
-typedef struct {
-    bq_allocation allocation;
-    bq_performance performance;
-    bq_standing standing; /* by the ends of the intervals that decide */
-    uint64_t events;
-    bq_diag notes;
-} allocation_check;
+static const double model_error = 0.4; /* the half-width of a predicted change, as its share */
+static const double long_runs_in_a_check = 6; /* at most, and no more than two caps */
+static const double caps_to_gain = 3;         /* after so many, no further place is sought */
+static const double least_saving = 0.01;      /* worth another check, for each cap spent */
 
 typedef struct {
     bq_sizer *sizer;
-    allocation_check best; /* with no events, until one was steady */
-    allocation_check last; /* without its notes */
-    bq_costs level_error;  /* the half-widths of the model's level */
-    double caution;
-    double long_runs; /* spent so far */
+    bq_allocation_check best; /* with no events, until one was steady */
+    bq_allocation_check last; /* without its notes */
+    bq_costs level_error;     /* the half-widths of the model's level */
+    double caution;           /* grows with the failures */
+    double caps;              /* spent so far */
+    uint64_t least_hopeful;   /* smaller totals have fallen short */
 } confirmation;
 
-static double half_width(const bq_sizer *sizer, bq_cost cost) {
-    return sizer->noise.of[cost] / sqrt((double)sizer->long_run);
+static uint64_t longest_check(const confirmation *self) {
+    const double long_run = (double)self->sizer->long_run;
+    const double left = fmin(caps_to_gain - self->caps, 2) * (double)self->sizer->gauge.cap;
+    return (uint64_t)fmax(fmin(long_runs_in_a_check * long_run, left), long_run);
 }
 
-/* With nothing random, an interval spans only the part cycles at the ends of the run. A goal can
- * then be the very value, which no interval clears. */
-static bool is_narrow(const bq_sizer *sizer, bq_cost cost) {
-    return 4 * half_width(sizer, cost) <= sizer->goals.allowed.of[cost] &&
-           !bq_network_is_deterministic(&sizer->space->scenario->network);
-}
-
-static bq_standing judge(const bq_sizer *sizer) {
-    bq_costs ends;
-    for (bq_cost cost = 0; cost < BQ_COST_COUNT; cost++) {
-        const bq_estimate estimate = bq_cost_of(&sizer->goals, &sizer->simulated, cost);
-        ends.of[cost] = isinf(sizer->goals.allowed.of[cost]) ? estimate.value
-                        : is_narrow(sizer, cost)             ? estimate.high
-                                                             : estimate.low;
-    }
-    return bq_standing_of(&sizer->goals, &ends, bq_sizer_total(sizer));
-}
-
-static void tell(const bq_sizer *sizer, const allocation_check *check) {
-    bq_text_printf(sizer->log, "Checked on new random numbers, %" PRIu64 " places ",
-                   bq_sizer_total(sizer));
-    if (!check->performance.steady) {
-        bq_text_printf(sizer->log, "are not enough: %s\n", check->notes.error);
-        return;
-    }
-    const char *joint = "give";
-    for (bq_metric metric = 0; metric < BQ_METRIC_COUNT; metric++) {
-        const bq_estimate *estimate = &check->performance.of[metric];
-        if (bq_metric_in(sizer->goals.metrics, metric)) {
-            bq_text_printf(sizer->log, "%s a %s of %.6g (%.6g to %.6g)", joint,
-                           bq_metric_name(metric), estimate->value, estimate->low, estimate->high);
-            joint = " and";
-        }
-    }
-    bq_text_printf(sizer->log, " in %" PRIu64 " completions.\n", check->events);
-}
-
-static bq_status run_check(bq_sizer *sizer, uint64_t events, allocation_check *check,
-                           bq_diag *diag) {
-    *check = (allocation_check){.allocation = sizer->allocation, .events = events};
-    const bq_status status = bq_sizer_measure(sizer, events, &check->notes);
-    check->performance = sizer->simulated;
-    if (status != BQ_OK || !check->performance.steady) {
-        bq_set_error(diag, "%s", check->notes.error);
-    }
-    check->standing = judge(sizer);
-    if (status == BQ_OK && sizer->log != NULL) {
-        tell(sizer, check);
-    }
-    return status;
-}
-
-bq_status bq_check_once(bq_sizer *sizer, bool *meets, bq_diag *diag) {
-    BQ_TRY(bq_sizer_glance(sizer, bq_run_length(sizer, (double)sizer->gauge.cap / 128), diag));
-    allocation_check check = {0};
-    const bq_status status =
-        sizer->simulated.steady ? run_check(sizer, sizer->precise_run, &check, diag) : BQ_OK;
-    *meets = check.performance.steady && bq_meets_goals(&sizer->goals, &check.standing);
-    if (*meets || sizer->exact.steady) {
-        bq_pass_notes(&check.notes, diag);
-    }
-    bq_diag_free(&check.notes);
-    return status;
+static bool has_passed(const confirmation *self) {
+    return self->best.events > 0 && bq_meets_goals(&self->sizer->goals, &self->best.standing);
 }
 
 /* Long enough for the interval to fit, with some to spare, between each cost and its bound. */
@@ -117,8 +47,9 @@ static uint64_t check_length(const bq_sizer *sizer) {
     for (bq_cost cost = 0; cost < BQ_COST_COUNT; cost++) {
         const double room = sizer->goals.allowed.of[cost] - expected.of[cost];
         if (isfinite(room)) {
-            const double ratio = 2 * half_width(sizer, cost) / room;
-            share = fmax(share, room > 0 && is_narrow(sizer, cost) ? fmin(ratio * ratio, 1) : 1);
+            const double ratio = 2 * bq_half_width_after(sizer, cost, sizer->long_run) / room;
+            share =
+                fmax(share, room > 0 && bq_can_confirm(sizer, cost) ? fmin(ratio * ratio, 1) : 1);
         }
     }
     const double events = (share > 0.5 ? 1 : share) * (double)sizer->long_run;
@@ -126,7 +57,7 @@ static uint64_t check_length(const bq_sizer *sizer) {
 }
 
 /* Weighs the check against the model's prediction, each by its precision. */
-static void correct_level(confirmation *self, const allocation_check *check) {
+static void correct_level(confirmation *self, const bq_allocation_check *check) {
     bq_response *response = &self->sizer->response;
     const bq_costs expected = bq_response_predict(response, &check->allocation);
     const bq_costs known = bq_response_predict(response, &self->last.allocation);
@@ -142,7 +73,7 @@ static void correct_level(confirmation *self, const allocation_check *check) {
 }
 
 /* Centres an assumed model on the check, with the slope between it and the run before. */
-static void assume_anew(confirmation *self, const allocation_check *check) {
+static void assume_anew(confirmation *self, const bq_allocation_check *check) {
     bq_sizer *sizer = self->sizer;
     const bq_costs now = bq_costs_of(&sizer->goals, &check->performance);
     const bq_costs before = bq_costs_of(&sizer->goals, &self->last.performance);
@@ -179,7 +110,9 @@ static bool propose(confirmation *self, bq_standing *expected) {
     bq_sizer *sizer = self->sizer;
     bq_costs margins;
     for (bq_cost cost = 0; cost < BQ_COST_COUNT; cost++) {
-        margins.of[cost] = is_narrow(sizer, cost) ? self->caution * half_width(sizer, cost) : 0;
+        const double margin = self->caution * bq_half_width_after(sizer, cost, longest_check(self));
+        const double doubt = (has_passed(self) ? -0.5 : 0.5) * self->level_error.of[cost];
+        margins.of[cost] = bq_can_confirm(sizer, cost) ? fmax(margin + doubt, 0) : 0;
     }
     sizer->allocation = bq_response_choose(&sizer->response, &sizer->goals, &margins, expected);
     if (bq_has_budget(&sizer->goals) && !bq_limits_latency(&sizer->goals) &&
@@ -196,7 +129,7 @@ static bool is_done(const confirmation *self, const bq_standing *expected, bool 
     if (self->best.events == 0) {
         return false;
     }
-    if (!bq_meets_goals(&sizer->goals, best)) {
+    if (!has_passed(self)) {
         return !promising && latency_binds(sizer) &&
                (best->over_latency == 0 || (expected->over_latency > 0 &&
                                             is_same(&sizer->allocation, &self->last.allocation)));
@@ -204,23 +137,25 @@ static bool is_done(const confirmation *self, const bq_standing *expected, bool 
     if (bq_has_budget(&sizer->goals)) {
         /* The check may have found room under a limit on the latency, for more of the budget. */
         return !promising || !bq_limits_latency(&sizer->goals) || expected->total <= best->total ||
-               self->long_runs >= long_runs_to_gain / 2;
+               self->caps >= caps_to_gain / 2 ||
+               is_same(&sizer->allocation, &self->last.allocation);
     }
-    return !is_narrow(sizer, BQ_SHORTFALL) || !promising || self->long_runs >= long_runs_to_gain ||
-           (double)expected->total >= (double)best->total * (1 - least_saving * self->long_runs);
+    return !bq_can_confirm(sizer, BQ_SHORTFALL) || !promising || self->caps >= caps_to_gain ||
+           expected->total < self->least_hopeful ||
+           (double)expected->total >= (double)best->total * (1 - least_saving * self->caps);
 }
 
 /* Leaves the worse of the two in `check`. */
-static void keep_if_best(confirmation *self, allocation_check *check) {
+static void keep_if_best(confirmation *self, bq_allocation_check *check) {
     if (check->performance.steady &&
         (self->best.events == 0 || bq_stands_better(&check->standing, &self->best.standing))) {
-        const allocation_check worse = self->best;
+        const bq_allocation_check worse = self->best;
         self->best = *check;
         *check = worse;
     }
 }
 
-static void learn(confirmation *self, allocation_check *check, bool promising) {
+static void learn(confirmation *self, bq_allocation_check *check, bool promising) {
     bq_sizer *sizer = self->sizer;
     if (!check->performance.steady) {
         if (!bq_response_retreat(&sizer->response, &check->allocation)) {
@@ -231,14 +166,17 @@ static void learn(confirmation *self, allocation_check *check, bool promising) {
         }
         return;
     }
-    self->long_runs += (double)check->events / (double)sizer->long_run;
+    self->caps += (double)check->events / (double)sizer->gauge.cap;
     if (sizer->response.measured && (promising || latency_binds(sizer))) {
         correct_level(self, check);
     } else {
         assume_anew(self, check);
     }
-    if (!bq_meets_goals(&sizer->goals, &check->standing) && self->long_runs > 1.5) {
-        self->caution *= 1.3;
+    if (!bq_meets_goals(&sizer->goals, &check->standing)) {
+        self->caution *= self->best.events > 0 ? 1.3 : 1;
+        if (check->standing.over_latency == 0 && check->standing.total >= self->least_hopeful) {
+            self->least_hopeful = check->standing.total + 1;
+        }
     }
     self->last = *check;
     self->last.notes = (bq_diag){0};
@@ -255,8 +193,9 @@ static bq_status run_checks(confirmation *self, bq_diag *diag) {
         if (is_done(self, &expected, promising)) {
             break;
         }
-        allocation_check check;
-        const bq_status status = run_check(sizer, check_length(sizer), &check, diag);
+        bq_allocation_check check;
+        const bq_status status =
+            bq_check_allocation(sizer, check_length(sizer), longest_check(self), &check, diag);
         if (status == BQ_OK) {
             learn(self, &check, promising);
         }
@@ -272,7 +211,7 @@ static bq_status trim(confirmation *self, bq_diag *diag) {
     bq_sizer *sizer = self->sizer;
     const bq_sizing_goals *goals = &sizer->goals;
     const double allowed = goals->allowed.of[BQ_SHORTFALL];
-    if (!bq_meets_goals(goals, &self->best.standing) || !is_narrow(sizer, BQ_SHORTFALL) ||
+    if (!has_passed(self) || !bq_can_confirm(sizer, BQ_SHORTFALL) ||
         self->best.standing.shortfall > allowed / 2 ||
         sizer->space->member_count > BQ_MOST_GROUPS) {
         return BQ_OK;
@@ -288,8 +227,8 @@ static bq_status trim(confirmation *self, bq_diag *diag) {
     if (status != BQ_OK || bq_sizer_total(sizer) >= self->best.standing.total) {
         return status == BQ_NO_ANSWER ? BQ_OK : status;
     }
-    allocation_check check;
-    status = run_check(sizer, sizer->long_run, &check, diag);
+    bq_allocation_check check;
+    status = bq_check_allocation(sizer, sizer->long_run, longest_check(self), &check, diag);
     keep_if_best(self, &check);
     bq_diag_free(&check.notes);
     return status;
@@ -320,7 +259,7 @@ static bq_status conclude(const confirmation *self, bq_diag *diag) {
 }
 
 bq_status bq_confirm(bq_sizer *sizer, bq_diag *diag) {
-    confirmation self = {.sizer = sizer, .caution = first_caution};
+    confirmation self = {.sizer = sizer, .caution = 1};
     self.last.allocation = sizer->response.centre;
     self.last.performance = sizer->simulated;
     for (bq_cost cost = 0; cost < BQ_COST_COUNT; cost++) {

@@ -1,4 +1,5 @@
 library_sources += files(
+  'check.c',
   'confirm.c',
   'frontier.c',
   'goals.c',

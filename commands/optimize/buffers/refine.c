@@ -28,7 +28,7 @@ typedef struct {
 } round_kind;
 
 static const round_kind rough_round = {1.0 / 32, 0.5};
-static const round_kind fine_rounds[] = {{0.2, 0.35}, {0.6, 0.3}};
+static const round_kind fine_rounds[] = {{0.25, 0.35}, {1.25, 0.3}};
 static const double usual_elasticity = 2;
 
 /* The centre first. */
@@ -230,7 +230,12 @@ static bq_status run_rounds(bq_sizer *sizer, probe_set *probes, bq_diag *diag) {
         }
     }
     BQ_TRY(run_round(sizer, &fine_rounds[0], probes, diag));
-    return has_settled(sizer, 20) ? BQ_OK : run_round(sizer, &fine_rounds[1], probes, diag);
+    if (!has_settled(sizer, 10)) {
+        BQ_TRY(run_round(sizer, &fine_rounds[0], probes, diag));
+    }
+    return bq_sizer_total(sizer) == 0 || (sizer->starts_near && has_settled(sizer, 20))
+               ? BQ_OK
+               : run_round(sizer, &fine_rounds[1], probes, diag);
 }
 
 static bq_standing standing_of(const bq_sizer *sizer, const bq_allocation *allocation,

@@ -65,9 +65,6 @@ bq_status bq_refine_exactly(bq_sizer *sizer, bq_diag *diag);
 
 /* confirm.c */
 
-/* Simulates the allocation for the table. True in `meets` if that confirms all the goals. */
-bq_status bq_check_once(bq_sizer *sizer, bool *meets, bq_diag *diag);
-
 /* Moves to the best allocation by `response` that a simulation confirms. */
 bq_status bq_confirm(bq_sizer *sizer, bq_diag *diag);
 
