@@ -158,6 +158,10 @@ uint64_t bq_allocation_total(const bq_space *space, const bq_allocation *allocat
     return total;
 }
 
+bool bq_allocations_equal(const bq_allocation *one, const bq_allocation *other) {
+    return memcmp(one, other, sizeof *one) == 0;
+}
+
 bq_allocation bq_allocation_even(const bq_space *space, uint64_t each) {
     bq_allocation allocation = {0};
     for (uint32_t g = 0; g < space->group_count; g++) {

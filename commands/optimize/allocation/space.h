@@ -50,6 +50,8 @@ static inline uint32_t bq_space_group_size(const bq_space *space, uint32_t group
 /* Places or servers over all members, the least included. */
 uint64_t bq_allocation_total(const bq_space *space, const bq_allocation *allocation);
 
+bool bq_allocations_equal(const bq_allocation *one, const bq_allocation *other);
+
 /* `each` more for every member, as far as there is room. */
 bq_allocation bq_allocation_even(const bq_space *space, uint64_t each);
 

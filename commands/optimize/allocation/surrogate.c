@@ -172,7 +172,7 @@ static void run_job(void *jobs, size_t index) {
 static bool recall(const bq_surrogate_model *surrogate, const bq_allocation *allocation,
                    double *merit) {
     for (size_t i = surrogate->trial_count; i-- > 0;) {
-        if (memcmp(&surrogate->trials[i].allocation, allocation, sizeof *allocation) == 0) {
+        if (bq_allocations_equal(&surrogate->trials[i].allocation, allocation)) {
             *merit = surrogate->trials[i].merit;
             return true;
         }

@@ -9,7 +9,6 @@
 
 #include <inttypes.h>
 #include <math.h>
-#include <string.h>
 
 enum {
     MOST_CHECKS = 16,
@@ -85,10 +84,6 @@ static void assume_anew(confirmation *self, const bq_allocation_check *check) {
     sizer->response = bq_response_assume(sizer->space, &check->allocation, &now, elasticity);
 }
 
-static bool is_same(const bq_allocation *one, const bq_allocation *other) {
-    return memcmp(one, other, sizeof *one) == 0;
-}
-
 /* Whether the limits on the latency, and not the model's reach, keep the shortfall from its goal.
  */
 static bool latency_binds(const bq_sizer *sizer) {
@@ -132,13 +127,13 @@ static bool is_done(const confirmation *self, const bq_standing *expected, bool 
     if (!has_passed(self)) {
         return !promising && latency_binds(sizer) &&
                (best->over_latency == 0 || (expected->over_latency > 0 &&
-                                            is_same(&sizer->allocation, &self->last.allocation)));
+                                            bq_allocations_equal(&sizer->allocation, &self->last.allocation)));
     }
     if (bq_has_budget(&sizer->goals)) {
         /* The check may have found room under a limit on the latency, for more of the budget. */
         return !promising || !bq_limits_latency(&sizer->goals) || expected->total <= best->total ||
                self->caps >= caps_to_gain / 2 ||
-               is_same(&sizer->allocation, &self->last.allocation);
+               bq_allocations_equal(&sizer->allocation, &self->last.allocation);
     }
     return !bq_can_confirm(sizer, BQ_SHORTFALL) || !promising || self->caps >= caps_to_gain ||
            expected->total < self->least_hopeful ||

@@ -16,6 +16,8 @@ enum {
     MOST_FUTILE_GROWTHS = 3,
     LEAST_ROUGH_ROUNDS = 4, /* that are allowed, whatever they cost */
     MOST_ROUGH_ROUNDS = 12,
+    FINE_ROUNDS = 3,
+    INERTIAS = 4,
     MOST_EXACT_ROUNDS = 200,
     NODES_DECOMPOSED = 80000, /* over all the probes of a large network */
     LEVEL_CORRECTIONS = 2,
@@ -28,7 +30,8 @@ typedef struct {
 } round_kind;
 
 static const round_kind rough_round = {1.0 / 32, 0.5};
-static const round_kind fine_rounds[] = {{0.25, 0.35}, {1.25, 0.3}};
+static const round_kind fine_rounds[FINE_ROUNDS] = {{0.4, 0.35}, {0.9, 0.3}, {0.9, 0.25}};
+static const double inertias[INERTIAS] = {0.03, 0.12, 0.3, 0.7};
 static const double usual_elasticity = 2;
 
 /* The centre first. */
@@ -198,22 +201,60 @@ static bq_status measure_level(bq_sizer *sizer, double events, bq_diag *diag) {
     }
 }
 
+/* The model is a sum, but the groups act on one another, so many moves at once overshoot. Its
+ * choices for the same total under several inertias therefore race, and the model keeps the inertia
+ * of the winner. */
+static bq_status race_inertias(bq_sizer *sizer, uint64_t events, probe_set *probes, bq_diag *diag) {
+    bq_sizing_goals same_total = sizer->goals;
+    bq_goals_set_budget(&same_total, bq_sizer_total(sizer));
+    double inertia_of[INERTIAS];
+    bq_response response = sizer->response;
+    bq_standing best;
+    probes->count = 0;
+    for (size_t i = 0; i < INERTIAS; i++) {
+        response.inertia = inertia_of[probes->count] = inertias[i];
+        bq_allocation *rival = &probes->allocations[probes->count];
+        *rival = bq_response_choose(&response, &same_total, &(bq_costs){0}, &best);
+        probes->count += i == 0 || !bq_allocations_equal(rival, rival - 1);
+    }
+    if (probes->count == 1) {
+        return BQ_OK;
+    }
+    BQ_TRY(bq_gauge_compare(&sizer->gauge, probes->allocations, probes->count, events,
+                            probes->performances, diag));
+    double least = INFINITY;
+    for (size_t i = 0; i < probes->count; i++) {
+        const double shortfall =
+            bq_cost_of(&sizer->goals, &probes->performances[i], BQ_SHORTFALL).value;
+        if (probes->performances[i].steady && shortfall < least) {
+            least = shortfall;
+            sizer->allocation = probes->allocations[i];
+            sizer->response.inertia = inertia_of[i];
+        }
+    }
+    return BQ_OK;
+}
+
 static bq_status run_round(bq_sizer *sizer, const round_kind *kind, probe_set *probes,
                            bq_diag *diag) {
     const double runs = 2.0 * sizer->space->group_count + 1;
     const double least = runs * (double)bq_run_length(sizer, 0);
-    BQ_TRY(measure_level(sizer, fmax(kind->effort * (double)sizer->long_run, least) / 3, diag));
+    BQ_TRY(measure_level(sizer, fmax(kind->effort * (double)sizer->long_run, least) / 4, diag));
     const uint64_t events = bq_run_length(sizer, kind->effort * (double)sizer->long_run / runs);
     BQ_TRY(fit_response(sizer, &sizer->simulated, kind->step, events, probes, diag));
     const uint64_t before = bq_sizer_total(sizer);
+    const size_t count = probes->count;
     sizer->allocation = best_beyond_noise(sizer);
+    if (!bq_limits_latency(&sizer->goals)) {
+        BQ_TRY(race_inertias(sizer, 2 * events, probes, diag));
+    }
     if (sizer->log != NULL) {
         bq_text_printf(sizer->log,
                        "Simulated, %" PRIu64 " places give a %s of about %.4g. %zu runs of "
                        "%" PRIu64 " completions change the buffers by %" PRIu64
                        ", to a total of %" PRIu64 ".\n",
                        before, bq_metric_name(sizer->goals.metric),
-                       sizer->simulated.of[sizer->goals.metric].value, probes->count, events,
+                       sizer->simulated.of[sizer->goals.metric].value, count, events,
                        distance_moved(sizer), bq_sizer_total(sizer));
     }
     return BQ_OK;
@@ -229,13 +270,13 @@ static bq_status run_rounds(bq_sizer *sizer, probe_set *probes, bq_diag *diag) {
             break;
         }
     }
-    BQ_TRY(run_round(sizer, &fine_rounds[0], probes, diag));
-    if (!has_settled(sizer, 10)) {
-        BQ_TRY(run_round(sizer, &fine_rounds[0], probes, diag));
+    for (size_t round = 0; round < FINE_ROUNDS; round++) {
+        BQ_TRY(run_round(sizer, &fine_rounds[round], probes, diag));
+        if (round > 0 || sizer->starts_near ? has_settled(sizer, 20) : distance_moved(sizer) == 0) {
+            break;
+        }
     }
-    return bq_sizer_total(sizer) == 0 || (sizer->starts_near && has_settled(sizer, 20))
-               ? BQ_OK
-               : run_round(sizer, &fine_rounds[1], probes, diag);
+    return BQ_OK;
 }
 
 static bq_standing standing_of(const bq_sizer *sizer, const bq_allocation *allocation,
