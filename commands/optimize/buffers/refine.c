@@ -32,6 +32,7 @@ typedef struct {
 static const round_kind rough_round = {1.0 / 32, 0.5};
 static const round_kind fine_rounds[FINE_ROUNDS] = {{0.4, 0.35}, {0.9, 0.3}, {0.9, 0.25}};
 static const double inertias[INERTIAS] = {0.03, 0.12, 0.3, 0.7};
+static const double caps_for_rounds = 2.3; /* after so many, no third fine round starts */
 static const double usual_elasticity = 2;
 
 /* The centre first. */
@@ -260,19 +261,25 @@ static bq_status run_round(bq_sizer *sizer, const round_kind *kind, probe_set *p
     return BQ_OK;
 }
 
+static double caps_spent(const bq_sizer *sizer) {
+    return (double)sizer->gauge.events / (double)sizer->gauge.cap;
+}
+
 static bq_status run_rounds(bq_sizer *sizer, probe_set *probes, bq_diag *diag) {
-    const uint64_t affordable = sizer->gauge.events + sizer->gauge.cap;
+    const double start = caps_spent(sizer);
     for (unsigned round = 0; round < MOST_ROUGH_ROUNDS && !sizer->starts_near; round++) {
         const round_kind kind = {rough_round.effort * (1 + round / 2.0), rough_round.step};
         BQ_TRY(run_round(sizer, &kind, probes, diag));
         if (has_settled(sizer, 4) ||
-            (round + 1 >= LEAST_ROUGH_ROUNDS && sizer->gauge.events > affordable)) {
+            (round + 1 >= LEAST_ROUGH_ROUNDS && caps_spent(sizer) > start + 1)) {
             break;
         }
     }
     for (size_t round = 0; round < FINE_ROUNDS; round++) {
         BQ_TRY(run_round(sizer, &fine_rounds[round], probes, diag));
-        if (round > 0 || sizer->starts_near ? has_settled(sizer, 20) : distance_moved(sizer) == 0) {
+        const bool is_enough = round > 0 || sizer->starts_near;
+        if (is_enough ? has_settled(sizer, 20) || caps_spent(sizer) > start + caps_for_rounds
+                      : distance_moved(sizer) == 0) {
             break;
         }
     }
