@@ -8,6 +8,7 @@
 #include "common/input/network_io.h"
 #include "common/sort.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -156,6 +157,14 @@ uint64_t bq_allocation_total(const bq_space *space, const bq_allocation *allocat
         total += allocation->amount[g];
     }
     return total;
+}
+
+double bq_space_group_scale(const bq_space *space, uint32_t group) {
+    double scale = 0;
+    for (uint32_t k = space->first[group]; k < space->first[group + 1]; k++) {
+        scale += sqrt(space->scenario->network.nodes[space->members[k]].servers);
+    }
+    return scale;
 }
 
 bool bq_allocations_equal(const bq_allocation *one, const bq_allocation *other) {

@@ -47,6 +47,10 @@ static inline uint32_t bq_space_group_size(const bq_space *space, uint32_t group
     return space->first[group + 1] - space->first[group];
 }
 
+/* The places over which a group's first gains spread: a pool's queue varies as the root of its
+ * servers, and this is the sum of those roots. */
+double bq_space_group_scale(const bq_space *space, uint32_t group);
+
 /* Places or servers over all members, the least included. */
 uint64_t bq_allocation_total(const bq_space *space, const bq_allocation *allocation);
 

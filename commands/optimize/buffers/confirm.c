@@ -15,8 +15,8 @@ enum {
 };
 
 static const double model_error = 0.4; /* the half-width of a predicted change, as its share */
-static const double long_runs_in_a_check = 6; /* at most, and no more than two caps */
-static const double caps_to_gain = 3;         /* after so many, no further place is sought */
+static const double long_runs_in_a_check = 6; /* at most */
+static const double caps_to_gain = 2;         /* after so many, no further place is sought */
 static const double least_saving = 0.01;      /* worth another check, for each cap spent */
 
 typedef struct {
@@ -31,7 +31,7 @@ typedef struct {
 
 static uint64_t longest_check(const confirmation *self) {
     const double long_run = (double)self->sizer->long_run;
-    const double left = fmin(caps_to_gain - self->caps, 2) * (double)self->sizer->gauge.cap;
+    const double left = (caps_to_gain - self->caps) * (double)self->sizer->gauge.cap;
     return (uint64_t)fmax(fmin(long_runs_in_a_check * long_run, left), long_run);
 }
 
@@ -126,8 +126,9 @@ static bool is_done(const confirmation *self, const bq_standing *expected, bool 
     }
     if (!has_passed(self)) {
         return !promising && latency_binds(sizer) &&
-               (best->over_latency == 0 || (expected->over_latency > 0 &&
-                                            bq_allocations_equal(&sizer->allocation, &self->last.allocation)));
+               (best->over_latency == 0 ||
+                (expected->over_latency > 0 &&
+                 bq_allocations_equal(&sizer->allocation, &self->last.allocation)));
     }
     if (bq_has_budget(&sizer->goals)) {
         /* The check may have found room under a limit on the latency, for more of the budget. */

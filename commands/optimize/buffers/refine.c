@@ -5,7 +5,7 @@
  * steps are half a buffer. Once those move little, two longer rounds follow. An error e in a
  * group's gain wastes only about e^2 / 5 of its places, so the gains need not be known to better
  * than 15 %. */
-#include "commands/optimize/buffers/sizer.h"
+#include "commands/optimize/buffers/check.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -18,6 +18,7 @@ enum {
     MOST_ROUGH_ROUNDS = 12,
     FINE_ROUNDS = 3,
     INERTIAS = 4,
+    USUAL_PROBES = 25, /* a round with fewer is shorter in proportion */
     MOST_EXACT_ROUNDS = 200,
     NODES_DECOMPOSED = 80000, /* over all the probes of a large network */
     LEVEL_CORRECTIONS = 2,
@@ -27,13 +28,17 @@ enum {
 typedef struct {
     double effort; /* its completions, in long runs */
     double step;   /* as a share of a group's places */
+    double doubt;  /* the share of the level's interval within which the total stays */
 } round_kind;
 
-static const round_kind rough_round = {1.0 / 32, 0.5};
-static const round_kind fine_rounds[FINE_ROUNDS] = {{0.4, 0.35}, {0.9, 0.3}, {0.9, 0.25}};
+static const round_kind rough_round = {1.0 / 32, 0.5, 1};
+static const round_kind fine_rounds[FINE_ROUNDS] = {
+    {0.4, 0.35, 0.5}, {0.8, 0.3, 0.3}, {0.8, 0.25, 0.3}};
 static const double inertias[INERTIAS] = {0.03, 0.12, 0.3, 0.7};
 static const double caps_for_rounds = 2.3; /* after so many, no third fine round starts */
 static const double usual_elasticity = 2;
+static const double telling_share =
+    0.4; /* of a run's half-width: some four times the noise of a pair */
 
 /* The centre first. */
 typedef struct {
@@ -118,17 +123,31 @@ static bq_probe read_probe(const bq_sizer *sizer, const probe_set *probes, size_
     return probe;
 }
 
+/* A step whose usual gain stands out from the noise, but at most half of what a node has on
+ * average.
+ */
+static double least_step(const bq_sizer *sizer, const bq_performance *level, uint64_t events) {
+    const double total = (double)bq_sizer_total(sizer);
+    const double members = sizer->space->member_count;
+    const double shortfall = bq_cost_of(&sizer->goals, level, BQ_SHORTFALL).high;
+    const double gain = usual_elasticity * shortfall / (total + members);
+    const double telling = telling_share * bq_half_width_after(sizer, BQ_SHORTFALL, events) / gain;
+    return fmax(round(fmin(telling, total / members / 2)), 1);
+}
+
 /* Fits the model around the allocation, whose costs are in `level`. `events` is for each probe. */
 static bq_status fit_response(bq_sizer *sizer, const bq_performance *level, double share,
                               uint64_t events, probe_set *probes, bq_diag *diag) {
     const bq_space *space = sizer->space;
     size_t down[BQ_MOST_GROUPS] = {0};
     size_t up[BQ_MOST_GROUPS] = {0};
+    const double least = events > 0 ? least_step(sizer, level, events) : 1;
     probes->allocations[0] = sizer->allocation;
     probes->count = 1;
     for (uint32_t g = 0; g < space->group_count; g++) {
         const double amount = (double)sizer->allocation.amount[g];
-        const double step = fmax(round(share * (amount + bq_space_group_size(space, g) - 1)), 1);
+        const double step =
+            fmax(round(share * (amount + bq_space_group_scale(space, g) - 1)), least);
         down[g] = add_probe(probes, g, (uint64_t)fmax(amount - step, 0));
         up[g] = add_probe(probes, g, (uint64_t)fmin(amount + step, (double)space->room[g]));
     }
@@ -153,13 +172,18 @@ static bq_allocation best_by_model(const bq_sizer *sizer) {
 }
 
 /* A short run knows the gains far better than the level. So the total answers only to the part of
- * the miss that the level's interval does not cover, or it would swing with the noise. */
-static bq_allocation best_beyond_noise(const bq_sizer *sizer) {
+ * the miss that a share of the level's interval does not cover, or it would swing with the noise.
+ */
+static bq_allocation best_beyond_noise(const bq_sizer *sizer, double share) {
     const bq_estimate seen = bq_cost_of(&sizer->goals, &sizer->simulated, BQ_SHORTFALL);
-    const double allowed = sizer->goals.allowed.of[BQ_SHORTFALL];
+    const double doubt = share * (seen.high - seen.value);
     bq_response response = sizer->response;
     if (!bq_has_budget(&sizer->goals)) {
-        response.level.of[BQ_SHORTFALL] = fmin(fmax(allowed, seen.low), seen.high);
+        double *level = &response.level.of[BQ_SHORTFALL];
+        *level += bq_can_confirm(sizer, BQ_SHORTFALL)
+                      ? bq_half_width_after(sizer, BQ_SHORTFALL, sizer->long_run)
+                      : 0;
+        *level += fmin(fmax(sizer->goals.allowed.of[BQ_SHORTFALL] - *level, -doubt), doubt);
     }
     bq_standing standing;
     return bq_response_choose(&response, &sizer->goals, &(bq_costs){0}, &standing);
@@ -202,35 +226,38 @@ static bq_status measure_level(bq_sizer *sizer, double events, bq_diag *diag) {
     }
 }
 
-/* The model is a sum, but the groups act on one another, so many moves at once overshoot. Its
- * choices for the same total under several inertias therefore race, and the model keeps the inertia
- * of the winner. */
+/* The model is a sum, but the groups act on one another, and its noise picks the moves that were
+ * lucky. So its choices for the present total under several inertias race its centre. The model
+ * takes the inertia of the winner, and its level is corrected by what the winner really gained. */
 static bq_status race_inertias(bq_sizer *sizer, uint64_t events, probe_set *probes, bq_diag *diag) {
     bq_sizing_goals same_total = sizer->goals;
     bq_goals_set_budget(&same_total, bq_sizer_total(sizer));
-    double inertia_of[INERTIAS];
+    double inertia_of[1 + INERTIAS];
     bq_response response = sizer->response;
-    bq_standing best;
-    probes->count = 0;
+    probes->allocations[0] = response.centre;
+    probes->count = 1;
     for (size_t i = 0; i < INERTIAS; i++) {
         response.inertia = inertia_of[probes->count] = inertias[i];
         bq_allocation *rival = &probes->allocations[probes->count];
-        *rival = bq_response_choose(&response, &same_total, &(bq_costs){0}, &best);
+        *rival = bq_response_choose(&response, &same_total, &(bq_costs){0}, &(bq_standing){0});
         probes->count += i == 0 || !bq_allocations_equal(rival, rival - 1);
     }
-    if (probes->count == 1) {
+    if (bq_allocations_equal(&probes->allocations[1], &response.centre)) {
         return BQ_OK;
     }
     BQ_TRY(bq_gauge_compare(&sizer->gauge, probes->allocations, probes->count, events,
                             probes->performances, diag));
+    const double before = bq_costs_of(&sizer->goals, &probes->performances[0]).of[BQ_SHORTFALL];
     double least = INFINITY;
-    for (size_t i = 0; i < probes->count; i++) {
-        const double shortfall =
-            bq_cost_of(&sizer->goals, &probes->performances[i], BQ_SHORTFALL).value;
-        if (probes->performances[i].steady && shortfall < least) {
-            least = shortfall;
-            sizer->allocation = probes->allocations[i];
+    for (size_t i = 1; i < probes->count && probes->performances[0].steady; i++) {
+        const double after = bq_costs_of(&sizer->goals, &probes->performances[i]).of[BQ_SHORTFALL];
+        if (probes->performances[i].steady && after < least) {
+            const double level = response.level.of[BQ_SHORTFALL];
+            const bq_costs expected = bq_response_predict(&response, &probes->allocations[i]);
+            least = after;
             sizer->response.inertia = inertia_of[i];
+            sizer->response.level.of[BQ_SHORTFALL] =
+                level + (after - before) - (expected.of[BQ_SHORTFALL] - level);
         }
     }
     return BQ_OK;
@@ -239,15 +266,17 @@ static bq_status race_inertias(bq_sizer *sizer, uint64_t events, probe_set *prob
 static bq_status run_round(bq_sizer *sizer, const round_kind *kind, probe_set *probes,
                            bq_diag *diag) {
     const double runs = 2.0 * sizer->space->group_count + 1;
-    const double least = runs * (double)bq_run_length(sizer, 0);
-    BQ_TRY(measure_level(sizer, fmax(kind->effort * (double)sizer->long_run, least) / 4, diag));
-    const uint64_t events = bq_run_length(sizer, kind->effort * (double)sizer->long_run / runs);
+    const double effort = kind->effort * (double)sizer->long_run;
+    BQ_TRY(measure_level(sizer, fmax(effort, runs * (double)bq_probe_length(sizer, 0)) / 4, diag));
+    const uint64_t events =
+        bq_probe_length(sizer, kind->effort * (double)sizer->long_run / fmax(runs, USUAL_PROBES));
     BQ_TRY(fit_response(sizer, &sizer->simulated, kind->step, events, probes, diag));
     const uint64_t before = bq_sizer_total(sizer);
     const size_t count = probes->count;
-    sizer->allocation = best_beyond_noise(sizer);
+    sizer->allocation = best_beyond_noise(sizer, kind->doubt);
     if (!bq_limits_latency(&sizer->goals)) {
         BQ_TRY(race_inertias(sizer, 2 * events, probes, diag));
+        sizer->allocation = best_beyond_noise(sizer, kind->doubt);
     }
     if (sizer->log != NULL) {
         bq_text_printf(sizer->log,
@@ -268,7 +297,8 @@ static double caps_spent(const bq_sizer *sizer) {
 static bq_status run_rounds(bq_sizer *sizer, probe_set *probes, bq_diag *diag) {
     const double start = caps_spent(sizer);
     for (unsigned round = 0; round < MOST_ROUGH_ROUNDS && !sizer->starts_near; round++) {
-        const round_kind kind = {rough_round.effort * (1 + round / 2.0), rough_round.step};
+        const round_kind kind = {rough_round.effort * (1 + round / 2.0), rough_round.step,
+                                 rough_round.doubt};
         BQ_TRY(run_round(sizer, &kind, probes, diag));
         if (has_settled(sizer, 4) ||
             (round + 1 >= LEAST_ROUGH_ROUNDS && caps_spent(sizer) > start + 1)) {

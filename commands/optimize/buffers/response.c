@@ -7,8 +7,8 @@
  * becomes S exp(F / S), which stays above 0.
  *
  * The gain g comes from a central difference. The decay r comes from the ratio of its two halves,
- * which is noisy, so it is drawn towards 2.5 / (b + 2) for b places: the gain in a balanced line
- * falls as the square of b + 2 or so, and faster in any other.
+ * which is noisy, so it is drawn towards 2.5 / (b + 2 sqrt(c)) for b places and c servers: the gain
+ * in a balanced line falls as the square of that sum or so, and faster in any other.
  *
  * Each f is convex, so adding places in the order of their gains, from the lowest corner of the
  * trusted region, passes through the best allocation of every total. A limit on the latency enters
@@ -29,8 +29,8 @@ static const double noisy_inertia = 0.05;
 static const double no_decay = 1e-12;
 
 static double usual_decay(const bq_response *response, uint32_t group) {
-    const uint64_t size = bq_space_group_size(response->space, group);
-    return 2.5 / (double)(response->centre.amount[group] + 2 * size);
+    const double scale = bq_space_group_scale(response->space, group);
+    return 2.5 / ((double)response->centre.amount[group] + 2 * scale);
 }
 
 static int64_t within_room(const bq_response *response, uint32_t group, uint64_t more) {
