@@ -80,7 +80,7 @@ static void assume_anew(confirmation *self, const bq_allocation_check *check) {
     const double had = (double)bq_allocation_total(sizer->space, &self->last.allocation);
     const double slope = log(before.of[BQ_SHORTFALL] / now.of[BQ_SHORTFALL]) /
                          log(((double)bq_sizer_total(sizer) + members) / (had + members));
-    const double elasticity = isfinite(slope) ? fmin(fmax(slope, 1), 12) : 2;
+    const double elasticity = isfinite(slope) ? fmin(fmax(slope, 1), 12) : BQ_USUAL_ELASTICITY;
     sizer->response = bq_response_assume(sizer->space, &check->allocation, &now, elasticity);
 }
 
@@ -158,7 +158,7 @@ static void learn(confirmation *self, bq_allocation_check *check, bool promising
             bq_allocation_scale(sizer->space, 1 + bq_sizer_total(sizer) * 5 / 4,
                                 &sizer->response.centre);
             sizer->response = bq_response_assume(sizer->space, &sizer->response.centre,
-                                                 &sizer->response.level, 2);
+                                                 &sizer->response.level, BQ_USUAL_ELASTICITY);
         }
         return;
     }

@@ -4,6 +4,9 @@
 
 #include "commands/optimize/buffers/goals.h"
 
+/* A shortfall tends to fall as the total to this power. */
+#define BQ_USUAL_ELASTICITY 2.0
+
 typedef struct {
     int64_t below;        /* the model is trusted for so many places fewer */
     int64_t above;        /* and so many more */

@@ -10,7 +10,7 @@
 #include <math.h>
 
 enum {
-    MANY_NODES = 100
+    FEW_NODES = 8
 };
 
 /* A run tells little unless the shortfall allowed comes to so many jobs in it. */
@@ -28,6 +28,11 @@ bq_status bq_sizer_make(const bq_space *space, const bq_request *request, bq_tex
     return bq_gauge_make(space, request, sizer->goals.metrics, &sizer->gauge, diag);
 }
 
+/* Each node is a group of its own. */
+static bool is_small(const bq_sizer *sizer) {
+    return sizer->space->group_count == sizer->space->member_count;
+}
+
 static bool can_measure_goal(const bq_sizer *sizer) {
     const bq_sizing_goals *goals = &sizer->goals;
     const double share =
@@ -39,7 +44,7 @@ static bool can_measure_goal(const bq_sizer *sizer) {
 static bool can_afford_rounds(const bq_sizer *sizer, const bq_allocation *allocation) {
     const double round = (2.0 * sizer->space->group_count + 1) *
                          (double)bq_gauge_warm_length(&sizer->gauge, allocation);
-    return round <= 2 * (double)sizer->gauge.cap;
+    return is_small(sizer) || round <= 2 * (double)sizer->gauge.cap;
 }
 
 static bq_goal goal_for_surrogates(const bq_sizing_goals *goals) {
@@ -86,8 +91,8 @@ static bq_status choose_surrogates(const bq_sizer *sizer, unsigned *kinds, bq_di
     return BQ_OK;
 }
 
-/* The search of search.c takes too many trials where each is as slow as here. */
-static bq_status propose_for_groups(bq_sizer *sizer, bq_proposal *proposal, bq_diag *diag) {
+/* Beyond a few nodes, the search of search.c takes too many trials. */
+static bq_status propose_by_rounds(bq_sizer *sizer, bq_proposal *proposal, bq_diag *diag) {
     const bq_allocation start = sizer->allocation;
     const uint64_t total = bq_has_budget(&sizer->goals)
                                ? sizer->goals.budget
@@ -95,13 +100,15 @@ static bq_status propose_for_groups(bq_sizer *sizer, bq_proposal *proposal, bq_d
     bq_allocation_scale(sizer->space, total, &sizer->allocation);
     const bq_status status = bq_refine_by_decomposition(sizer, diag);
     if (status == BQ_OK) {
-        *proposal = (bq_proposal){{sizer->allocation, 0}, BQ_BY_DECOMPOSITION, .found = true};
+        const double throughput = sizer->simulated.of[BQ_THROUGHPUT].value;
+        *proposal =
+            (bq_proposal){{sizer->allocation, throughput}, BQ_BY_DECOMPOSITION, .found = true};
     } else {
         sizer->allocation = start;
     }
     if (sizer->log != NULL && status == BQ_OK) {
         bq_text_printf(sizer->log,
-                       "Search by decomposition, in groups: %" PRIu64
+                       "Search by decomposition, in rounds: %" PRIu64
                        " places give a %s of %.6g.\n",
                        bq_sizer_total(sizer), bq_metric_name(sizer->goals.metric),
                        sizer->simulated.of[sizer->goals.metric].value);
@@ -119,10 +126,10 @@ static bq_status propose(bq_sizer *sizer, bq_proposal *proposal, bq_diag *diag) 
     unsigned kinds = 0;
     BQ_TRY(choose_surrogates(sizer, &kinds, diag));
     const unsigned approximations = 1U << BQ_BY_DECOMPOSITION | 1U << BQ_BY_EXPONENTIAL;
-    if (sizer->space->member_count > MANY_NODES && sizer->goals.metric == BQ_THROUGHPUT &&
+    if (sizer->space->member_count > FEW_NODES && sizer->goals.metric == BQ_THROUGHPUT &&
         (kinds & approximations) != 0) {
-        BQ_TRY(propose_for_groups(sizer, proposal, diag));
-        kinds = proposal->found ? 0 : kinds & ~approximations;
+        BQ_TRY(propose_by_rounds(sizer, proposal, diag));
+        kinds &= proposal->found && !is_small(sizer) ? 0 : ~approximations;
     }
     proposal->candidate.allocation = sizer->allocation;
     const bq_status status =
@@ -188,7 +195,7 @@ static void note_basis(const bq_sizer *sizer, const bq_proposal *proposal, bool 
     }
 }
 
-/* A simulation that is cut short reads far too low, so none is shown. */
+/* A simulation that is cut short can be far out, so none is shown. */
 static bq_status leave_unchecked(bq_sizer *sizer, const bq_proposal *proposal, bq_diag *diag) {
     if (!proposal->found || bq_limits_latency(&sizer->goals) || sizer->request->frontier) {
         return BQ_FAIL(diag, BQ_NO_ANSWER,
@@ -200,12 +207,14 @@ static bq_status leave_unchecked(bq_sizer *sizer, const bq_proposal *proposal, b
     for (bq_metric metric = 0; metric < BQ_METRIC_COUNT; metric++) {
         sizer->simulated.of[metric] = (bq_estimate){.value = NAN, .low = NAN, .high = NAN};
     }
-    bq_note(diag,
-            "these places come from %s alone, which tends to be too hopeful. No simulation checked "
-            "them, since one would need about %.1g completions to reach the steady state; "
-            "--max-events allows that",
-            bq_surrogate_model_name(proposal->kind),
-            (double)bq_gauge_warm_length(&sizer->gauge, &sizer->allocation));
+    bq_note(
+        diag,
+        "these places come from %s alone, which estimates their %s at %.4g. No simulation checked "
+        "them, since one would need about %.1g completions to reach the steady state; "
+        "--max-events allows that",
+        bq_surrogate_model_name(proposal->kind), bq_metric_name(sizer->goals.metric),
+        bq_merit_value(sizer->goals.metric, proposal->candidate.merit),
+        (double)bq_gauge_warm_length(&sizer->gauge, &sizer->allocation));
     return BQ_OK;
 }
 
@@ -218,17 +227,15 @@ static bq_status finish_by_simulation(bq_sizer *sizer, const bq_proposal *propos
                        "Allow a greater loss, or raise --max-events",
                        sizer->goals.target, sizer->gauge.cap);
     }
-    const bool is_small = sizer->space->group_count == sizer->space->member_count;
-    if (!is_small && !sizer->starts_near) {
+    if (!is_small(sizer) && !sizer->starts_near) {
         BQ_TRY(bq_gauge_set_cap(&sizer->gauge, &sizer->allocation, diag));
     }
     if (!bq_can_reach_steady_state(sizer)) {
         return leave_unchecked(sizer, proposal, diag);
     }
     BQ_TRY(bq_grow_roughly(sizer, diag));
-    const bool refines = proposal->found
-                             ? measurable && can_afford_rounds(sizer, &sizer->allocation)
-                             : is_small || can_afford_rounds(sizer, &sizer->allocation);
+    const bool refines =
+        (measurable || !proposal->found) && can_afford_rounds(sizer, &sizer->allocation);
     if (refines) {
         BQ_TRY(bq_refine_by_simulation(sizer, diag));
     }

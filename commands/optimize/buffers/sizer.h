@@ -51,7 +51,7 @@ bq_status bq_sizer_measure(bq_sizer *sizer, uint64_t events, bq_diag *diag);
 /* The same for a run whose notes interest no one. The cause of a failure is kept. */
 bq_status bq_sizer_glance(bq_sizer *sizer, uint64_t events, bq_diag *diag);
 
-/* refine.c */
+/* rounds.c, and the three refine_*.c */
 
 /* Grows the allocation until it has a steady state, and a shortfall near that allowed. */
 bq_status bq_grow_roughly(bq_sizer *sizer, bq_diag *diag);
