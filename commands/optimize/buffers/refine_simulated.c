@@ -155,9 +155,9 @@ static bq_status run_rounds(bq_sizer *sizer, bq_probe_set *probes, bq_diag *diag
     }
     for (size_t round = 0; round < FINE_ROUNDS; round++) {
         BQ_TRY(run_round(sizer, &fine_rounds[round], probes, diag));
-        const bool is_enough = round > 0 || sizer->starts_near;
-        if (is_enough ? bq_has_settled(sizer, 20) || caps_spent(sizer) > start + caps_for_rounds
-                      : bq_distance_moved(sizer) == 0) {
+        const bool settled = round > 0 || sizer->starts_near ? bq_has_settled(sizer, 20)
+                                                             : bq_distance_moved(sizer) == 0;
+        if (settled || (round > 0 && caps_spent(sizer) > start + caps_for_rounds)) {
             break;
         }
     }

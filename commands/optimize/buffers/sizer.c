@@ -8,13 +8,16 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 enum {
-    FEW_NODES = 8
+    FEW_NODES = 8,    /* beyond, search.c takes too many trials of the decomposition */
+    MANY_NODES = 100, /* and here even with exponential laws */
 };
 
 /* A run tells little unless the shortfall allowed comes to so many jobs in it. */
 static const double telling_jobs = 2000;
+static const double costly_margin = 0.03; /* of the places */
 
 bq_status bq_sizer_make(const bq_space *space, const bq_request *request, bq_text *log,
                         bq_sizer *sizer, bq_diag *diag) {
@@ -91,7 +94,6 @@ static bq_status choose_surrogates(const bq_sizer *sizer, unsigned *kinds, bq_di
     return BQ_OK;
 }
 
-/* Beyond a few nodes, the search of search.c takes too many trials. */
 static bq_status propose_by_rounds(bq_sizer *sizer, bq_proposal *proposal, bq_diag *diag) {
     const bq_allocation start = sizer->allocation;
     const uint64_t total = bq_has_budget(&sizer->goals)
@@ -118,26 +120,37 @@ static bq_status propose_by_rounds(bq_sizer *sizer, bq_proposal *proposal, bq_di
     return status == BQ_NO_ANSWER ? BQ_OK : status;
 }
 
+static bq_status search_by_surrogates(bq_sizer *sizer, const bq_goal *goal, bq_proposal *proposal,
+                                      bq_diag *diag) {
+    const char *named = bq_named_method(sizer->request);
+    const unsigned decomposition = 1U << BQ_BY_DECOMPOSITION;
+    unsigned kinds = 0;
+    BQ_TRY(choose_surrogates(sizer, &kinds, diag));
+    const bool decomposes = named == NULL
+                                ? (kinds & decomposition) != 0
+                                : strcmp(named, bq_surrogate_model_name(BQ_BY_DECOMPOSITION)) == 0;
+    if (decomposes && sizer->space->member_count > FEW_NODES &&
+        sizer->goals.metric == BQ_THROUGHPUT) {
+        BQ_TRY(propose_by_rounds(sizer, proposal, diag));
+        if (proposal->found && (named != NULL || !is_small(sizer))) {
+            return BQ_OK;
+        }
+        kinds &= ~decomposition;
+        kinds &= sizer->space->member_count > MANY_NODES ? ~(1U << BQ_BY_EXPONENTIAL) : ~0U;
+    }
+    proposal->candidate.allocation = sizer->allocation;
+    const bq_status status =
+        bq_search_best(sizer->space, sizer->request, goal, kinds, proposal, sizer->log, diag);
+    sizer->allocation = proposal->candidate.allocation;
+    return status == BQ_NO_ANSWER && named == NULL ? BQ_OK : status;
+}
+
 static bq_status propose(bq_sizer *sizer, bq_proposal *proposal, bq_diag *diag) {
     const bq_goal goal = goal_for_surrogates(&sizer->goals);
     bq_candidate safe = {0};
     BQ_TRY(bq_clear_deadlocks(sizer->space, sizer->request, &goal, &safe, diag));
     sizer->allocation = sizer->starts_near ? sizer->allocation : safe.allocation;
-    unsigned kinds = 0;
-    BQ_TRY(choose_surrogates(sizer, &kinds, diag));
-    const unsigned approximations = 1U << BQ_BY_DECOMPOSITION | 1U << BQ_BY_EXPONENTIAL;
-    if (sizer->space->member_count > FEW_NODES && sizer->goals.metric == BQ_THROUGHPUT &&
-        (kinds & approximations) != 0) {
-        BQ_TRY(propose_by_rounds(sizer, proposal, diag));
-        kinds &= proposal->found && !is_small(sizer) ? 0 : ~approximations;
-    }
-    proposal->candidate.allocation = sizer->allocation;
-    const bq_status status =
-        bq_search_best(sizer->space, sizer->request, &goal, kinds, proposal, sizer->log, diag);
-    if (status != BQ_OK && (status != BQ_NO_ANSWER || bq_named_method(sizer->request) != NULL)) {
-        return status;
-    }
-    sizer->allocation = proposal->candidate.allocation;
+    BQ_TRY(search_by_surrogates(sizer, &goal, proposal, diag));
     if (bq_has_budget(&sizer->goals) && !proposal->exact && proposal->kind != BQ_BY_SIMULATION) {
         const bq_allocation before = sizer->allocation;
         bq_allocation_scale(sizer->space, sizer->goals.budget, &sizer->allocation);
@@ -218,6 +231,21 @@ static bq_status leave_unchecked(bq_sizer *sizer, const bq_proposal *proposal, b
     return BQ_OK;
 }
 
+/* The shortfall falls about as the square of the places, so a half-width h costs h / 2S of them. */
+static void note_margin(const bq_sizer *sizer, bq_diag *diag) {
+    const bq_estimate shortfall = bq_cost_of(&sizer->goals, &sizer->simulated, BQ_SHORTFALL);
+    const double share = (shortfall.high - shortfall.value) /
+                         (BQ_USUAL_ELASTICITY * sizer->goals.allowed.of[BQ_SHORTFALL]);
+    if (sizer->goals.metric == BQ_THROUGHPUT && !sizer->conflicts &&
+        bq_can_confirm(sizer, BQ_SHORTFALL) && share >= costly_margin &&
+        share * (double)bq_sizer_total(sizer) >= 2) {
+        bq_note(diag,
+                "the goal is close to the limit for runs of this length, so the margin that "
+                "confirms it may cost %.0f %% of the places or more. A greater --%s can save them",
+                100 * share, sizer->request->sim.events > 0 ? "events" : "max-events");
+    }
+}
+
 static bq_status finish_by_simulation(bq_sizer *sizer, const bq_proposal *proposal, bq_diag *diag) {
     const bool measurable = can_measure_goal(sizer);
     if (!proposal->found && !measurable && sizer->goals.metric == BQ_LOSS) {
@@ -241,6 +269,7 @@ static bq_status finish_by_simulation(bq_sizer *sizer, const bq_proposal *propos
     }
     BQ_TRY(bq_confirm(sizer, diag));
     note_basis(sizer, proposal, refines, diag);
+    note_margin(sizer, diag);
     return BQ_OK;
 }
 
