@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 enum {
+    SHORTEST_RUN = 100000,
     FILLINGS = 100, /* over all the replications of a run */
 };
 
@@ -70,7 +71,7 @@ bq_status bq_gauge_make(const bq_space *space, const bq_request *request, bq_met
 uint64_t bq_gauge_warm_length(const bq_gauge *gauge, const bq_allocation *allocation) {
     const double nodes = gauge->space->scenario->network.node_count;
     const double room = nodes + (double)bq_allocation_total(gauge->space, allocation);
-    return (uint64_t)fmin(fmax(BQ_SHORTEST_RUN, FILLINGS * nodes * room), 1e18);
+    return (uint64_t)fmin(fmax(SHORTEST_RUN, FILLINGS * nodes * room), 1e18);
 }
 
 static bq_status simulate(const bq_scenario *scenario, const bq_sim_options *options,

@@ -8,10 +8,6 @@
 
 #include "commands/optimize/allocation/surrogate.h"
 
-enum {
-    BQ_SHORTEST_RUN = 100000 /* completions */
-};
-
 typedef struct {
     bool steady; /* false if it deadlocks or is unstable; the rest is then unset */
     bq_estimate of[BQ_METRIC_COUNT]; /* the gauge's metrics, of `*` */

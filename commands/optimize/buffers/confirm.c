@@ -16,8 +16,9 @@ enum {
 
 static const double model_error = 0.4; /* the half-width of a predicted change, as its share */
 static const double long_runs_in_a_check = 6; /* at most */
-static const double caps_to_gain = 2;         /* after so many, no further place is sought */
-static const double least_saving = 0.01;      /* worth another check, for each cap spent */
+static const double caps_for_checks = 2;      /* once they are spent, a check is one long run */
+static const double least_saving =
+    0.006; /* worth another check, times the cube of the caps spent */
 
 typedef struct {
     bq_sizer *sizer;
@@ -31,7 +32,7 @@ typedef struct {
 
 static uint64_t longest_check(const confirmation *self) {
     const double long_run = (double)self->sizer->long_run;
-    const double left = (caps_to_gain - self->caps) * (double)self->sizer->gauge.cap;
+    const double left = (caps_for_checks - self->caps) * (double)self->sizer->gauge.cap;
     return (uint64_t)fmax(fmin(long_runs_in_a_check * long_run, left), long_run);
 }
 
@@ -105,9 +106,11 @@ static bool propose(confirmation *self, bq_standing *expected) {
     bq_sizer *sizer = self->sizer;
     bq_costs margins;
     for (bq_cost cost = 0; cost < BQ_COST_COUNT; cost++) {
-        const double margin = self->caution * bq_half_width_after(sizer, cost, longest_check(self));
-        const double doubt = (has_passed(self) ? -0.5 : 0.5) * self->level_error.of[cost];
-        margins.of[cost] = bq_can_confirm(sizer, cost) ? fmax(margin + doubt, 0) : 0;
+        const double half_width = bq_half_width_after(sizer, cost, longest_check(self));
+        const double doubt = self->level_error.of[cost] / 2;
+        const double margin =
+            has_passed(self) ? half_width - doubt : self->caution * half_width + doubt;
+        margins.of[cost] = bq_can_confirm(sizer, cost) ? fmax(margin, 0) : 0;
     }
     sizer->allocation = bq_response_choose(&sizer->response, &sizer->goals, &margins, expected);
     if (bq_has_budget(&sizer->goals) && !bq_limits_latency(&sizer->goals) &&
@@ -133,12 +136,12 @@ static bool is_done(const confirmation *self, const bq_standing *expected, bool 
     if (bq_has_budget(&sizer->goals)) {
         /* The check may have found room under a limit on the latency, for more of the budget. */
         return !promising || !bq_limits_latency(&sizer->goals) || expected->total <= best->total ||
-               self->caps >= caps_to_gain / 2 ||
+               self->caps >= caps_for_checks / 2 ||
                bq_allocations_equal(&sizer->allocation, &self->last.allocation);
     }
-    return !bq_can_confirm(sizer, BQ_SHORTFALL) || !promising || self->caps >= caps_to_gain ||
+    return !bq_can_confirm(sizer, BQ_SHORTFALL) || !promising ||
            expected->total < self->least_hopeful ||
-           (double)expected->total >= (double)best->total * (1 - least_saving * self->caps);
+           (double)expected->total >= (double)best->total * (1 - least_saving * pow(self->caps, 3));
 }
 
 /* Leaves the worse of the two in `check`. */
@@ -169,7 +172,7 @@ static void learn(confirmation *self, bq_allocation_check *check, bool promising
         assume_anew(self, check);
     }
     if (!bq_meets_goals(&sizer->goals, &check->standing)) {
-        self->caution *= self->best.events > 0 ? 1.3 : 1;
+        self->caution *= 1.3;
         if (check->standing.over_latency == 0 && check->standing.total >= self->least_hopeful) {
             self->least_hopeful = check->standing.total + 1;
         }

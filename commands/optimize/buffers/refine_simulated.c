@@ -9,11 +9,11 @@
 #include <math.h>
 
 enum {
-    LEAST_ROUGH_ROUNDS = 4, /* that are allowed, whatever they cost */
+    LEAST_ROUGH_ROUNDS = 3, /* that are allowed, whatever they cost */
     MOST_ROUGH_ROUNDS = 12,
     FINE_ROUNDS = 3,
-    INERTIAS = 4,
-    USUAL_PROBES = 25, /* a round with fewer is shorter in proportion */
+    INERTIAS = 3,
+    USUAL_PROBES = 18, /* a round with fewer is shorter in proportion */
 };
 
 typedef struct {
@@ -25,19 +25,19 @@ typedef struct {
 static const round_kind rough_round = {1.0 / 32, 0.5, 1};
 static const round_kind fine_rounds[FINE_ROUNDS] = {
     {0.4, 0.35, 0.5}, {0.8, 0.3, 0.3}, {0.8, 0.25, 0.3}};
-static const double inertias[INERTIAS] = {0.03, 0.12, 0.3, 0.7};
+static const double inertias[INERTIAS] = {0.02, 0.15, 0.5};
 static const double caps_for_rounds = 2.3; /* after so many, no third fine round starts */
-static const double telling_share = 0.4;   /* of a run's half-width: four times a pair's noise */
+static const double tolerated_excess = 1.1;
+static const double telling_share = 0.4; /* of a run's half-width: four times a pair's noise */
 
-/* A step whose usual gain stands out from the noise, but at most half of what a node has on
- * average. */
+/* A step whose usual gain stands out from the noise. */
 static uint64_t least_step(const bq_sizer *sizer, uint64_t events) {
     const double total = (double)bq_sizer_total(sizer);
     const double members = sizer->space->member_count;
     const double shortfall = bq_cost_of(&sizer->goals, &sizer->simulated, BQ_SHORTFALL).high;
     const double gain = BQ_USUAL_ELASTICITY * shortfall / (total + members);
     const double telling = telling_share * bq_half_width_after(sizer, BQ_SHORTFALL, events) / gain;
-    return (uint64_t)fmax(round(fmin(telling, total / members / 2)), 1);
+    return (uint64_t)fmax(round(fmin(telling, total)), 1);
 }
 
 /* A short run knows the gains far better than the level. So the total answers only to the part of
@@ -72,59 +72,85 @@ static bq_status measure_level(bq_sizer *sizer, double events, bq_diag *diag) {
     }
 }
 
-/* The model is a sum, but the groups act on one another, and its noise picks the moves that were
- * lucky. So its choices for the present total under several inertias race its centre. The model
- * takes the inertia of the winner, and its level is corrected by what the winner really gained. */
-static bq_status race_inertias(bq_sizer *sizer, uint64_t events, bq_probe_set *probes,
-                               bq_diag *diag) {
+static void add_rival(bq_probe_set *probes, const bq_allocation *rival) {
+    for (size_t i = 1; i < probes->count; i++) {
+        if (bq_allocations_equal(rival, &probes->allocations[i])) {
+            return;
+        }
+    }
+    probes->allocations[probes->count++] = *rival;
+}
+
+/* The model's centre, and then sharings of the present total from the boldest to the most timid. */
+static void list_rivals(const bq_sizer *sizer, bq_probe_set *probes) {
     bq_sizing_goals same_total = sizer->goals;
     bq_goals_set_budget(&same_total, bq_sizer_total(sizer));
-    double inertia_of[1 + INERTIAS];
     bq_response response = sizer->response;
     probes->allocations[0] = response.centre;
     probes->count = 1;
     for (size_t i = 0; i < INERTIAS; i++) {
-        response.inertia = inertia_of[probes->count] = inertias[i];
-        bq_allocation *rival = &probes->allocations[probes->count];
-        *rival = bq_response_choose(&response, &same_total, &(bq_costs){0}, &(bq_standing){0});
-        probes->count += i == 0 || !bq_allocations_equal(rival, rival - 1);
+        response.inertia = inertias[i];
+        const bq_allocation rival =
+            bq_response_choose(&response, &same_total, &(bq_costs){0}, &(bq_standing){0});
+        add_rival(probes, &rival);
     }
-    if (bq_allocations_equal(&probes->allocations[1], &response.centre)) {
+    bq_allocation_scale(sizer->space, same_total.budget, &response.centre);
+    add_rival(probes, &response.centre);
+}
+
+/* The model is a sum, but the groups act on one another, and its noise picks the moves that were
+ * lucky. So a move must win a race on new random numbers. `gain` is by how much the winner lowers
+ * the centre's shortfall; NAN if that is not known. */
+static bq_status race(bq_sizer *sizer, uint64_t events, bq_probe_set *probes, double *gain,
+                      bq_diag *diag) {
+    list_rivals(sizer, probes);
+    if (probes->count == 2 && bq_allocations_equal(&probes->allocations[1], probes->allocations)) {
+        sizer->allocation = probes->allocations[0];
         return BQ_OK;
     }
     BQ_TRY(bq_gauge_compare(&sizer->gauge, probes->allocations, probes->count, events,
                             probes->performances, diag));
     const double before = bq_costs_of(&sizer->goals, &probes->performances[0]).of[BQ_SHORTFALL];
-    double least = INFINITY;
     for (size_t i = 1; i < probes->count && probes->performances[0].steady; i++) {
         const double after = bq_costs_of(&sizer->goals, &probes->performances[i]).of[BQ_SHORTFALL];
-        if (probes->performances[i].steady && after < least) {
-            const double level = response.level.of[BQ_SHORTFALL];
-            const bq_costs expected = bq_response_predict(&response, &probes->allocations[i]);
-            least = after;
-            sizer->response.inertia = inertia_of[i];
-            sizer->response.level.of[BQ_SHORTFALL] =
-                level + (after - before) - (expected.of[BQ_SHORTFALL] - level);
+        if (probes->performances[i].steady && !(before - after <= *gain)) {
+            *gain = before - after;
+            sizer->allocation = probes->allocations[i];
         }
     }
     return BQ_OK;
 }
 
+/* The model counted on gains from its exchanges. If they did not come, and the goal is now further
+ * off than before, the places that it took away on that credit are given back. */
+static void restore_places(bq_sizer *sizer, double gain) {
+    const double before = sizer->response.level.of[BQ_SHORTFALL];
+    const double excess = (before - gain) / fmax(before, sizer->goals.allowed.of[BQ_SHORTFALL]);
+    const double had = (double)bq_allocation_total(sizer->space, &sizer->response.centre);
+    const double total = (double)bq_sizer_total(sizer);
+    if (!bq_has_budget(&sizer->goals) && excess > tolerated_excess && total < had) {
+        const double wanted = total * pow(excess, 1 / BQ_USUAL_ELASTICITY);
+        bq_allocation_scale(sizer->space, (uint64_t)fmin(wanted, had), &sizer->allocation);
+    }
+}
+
+/* `gain` comes as that of the last race, and leaves as that of this one. */
 static bq_status run_round(bq_sizer *sizer, const round_kind *kind, bq_probe_set *probes,
-                           bq_diag *diag) {
+                           double *gain, bq_diag *diag) {
     const double runs = 2.0 * sizer->space->group_count + 1;
+    restore_places(sizer, *gain);
     const double effort = kind->effort * (double)sizer->long_run;
-    BQ_TRY(measure_level(sizer, fmax(effort, runs * (double)bq_probe_length(sizer, 0)) / 4, diag));
+    BQ_TRY(measure_level(sizer, fmax(effort, runs * (double)bq_run_length(sizer, 0)) / 4, diag));
     const uint64_t events =
-        bq_probe_length(sizer, kind->effort * (double)sizer->long_run / fmax(runs, USUAL_PROBES));
+        bq_run_length(sizer, kind->effort * (double)sizer->long_run / fmax(runs, USUAL_PROBES));
     const bq_probing probing = {kind->step, least_step(sizer, events), events, .only_down = false};
     BQ_TRY(bq_fit_response(sizer, &sizer->simulated, &probing, probes, diag));
     const uint64_t before = bq_sizer_total(sizer);
     const size_t count = probes->count;
     sizer->allocation = best_beyond_noise(sizer, kind->doubt);
+    *gain = NAN;
     if (!bq_limits_latency(&sizer->goals)) {
-        BQ_TRY(race_inertias(sizer, 2 * events, probes, diag));
-        sizer->allocation = best_beyond_noise(sizer, kind->doubt);
+        BQ_TRY(race(sizer, 2 * events, probes, gain, diag));
     }
     if (sizer->log != NULL) {
         bq_text_printf(sizer->log,
@@ -144,22 +170,26 @@ static double caps_spent(const bq_sizer *sizer) {
 
 static bq_status run_rounds(bq_sizer *sizer, bq_probe_set *probes, bq_diag *diag) {
     const double start = caps_spent(sizer);
+    double gain = NAN;
     for (unsigned round = 0; round < MOST_ROUGH_ROUNDS && !sizer->starts_near; round++) {
         const round_kind kind = {rough_round.effort * (1 + round / 2.0), rough_round.step,
                                  rough_round.doubt};
-        BQ_TRY(run_round(sizer, &kind, probes, diag));
+        BQ_TRY(run_round(sizer, &kind, probes, &gain, diag));
         if (bq_has_settled(sizer, 4) ||
             (round + 1 >= LEAST_ROUGH_ROUNDS && caps_spent(sizer) > start + 1)) {
             break;
         }
     }
     for (size_t round = 0; round < FINE_ROUNDS; round++) {
-        BQ_TRY(run_round(sizer, &fine_rounds[round], probes, diag));
+        BQ_TRY(run_round(sizer, &fine_rounds[round], probes, &gain, diag));
         const bool settled = round > 0 || sizer->starts_near ? bq_has_settled(sizer, 20)
                                                              : bq_distance_moved(sizer) == 0;
         if (settled || (round > 0 && caps_spent(sizer) > start + caps_for_rounds)) {
             break;
         }
+    }
+    if (!isnan(gain)) {
+        bq_response_recentre(&sizer->response, &sizer->allocation, gain);
     }
     return BQ_OK;
 }

@@ -26,6 +26,7 @@ enum {
 static const double least_price = 0.02;
 static const double price_ratio = 1.6;
 static const double noisy_inertia = 0.05;
+static const double settled_inertia = 0.5;
 static const double no_decay = 1e-12;
 
 static double usual_decay(const bq_response *response, uint32_t group) {
@@ -115,6 +116,21 @@ bq_costs bq_response_predict(const bq_response *response, const bq_allocation *a
     double *shortfall = &costs.of[BQ_SHORTFALL];
     *shortfall = level > 0 && *shortfall < level ? level * exp(*shortfall / level - 1) : *shortfall;
     return costs;
+}
+
+void bq_response_recentre(bq_response *response, const bq_allocation *centre, double gain) {
+    const bq_response before = *response;
+    response->centre = *centre;
+    response->level.of[BQ_SHORTFALL] -= gain;
+    response->inertia = settled_inertia;
+    for (uint32_t g = 0; g < response->space->group_count; g++) {
+        bq_group_response *group = &response->groups[g];
+        const int64_t offset = offset_of(&before, centre, g);
+        group->gain = fmax(group->gain, 0) * exp(-group->decay * (double)offset);
+        group->below = (int64_t)fmin((double)group->below + fmax((double)offset, 0),
+                                     (double)centre->amount[g]);
+        group->above = within_room(response, g, (uint64_t)group->above);
+    }
 }
 
 typedef struct {

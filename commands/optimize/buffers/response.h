@@ -42,6 +42,10 @@ bq_response bq_response_assume(const bq_space *space, const bq_allocation *centr
 void bq_response_fit(bq_response *response, uint32_t group, const bq_probe *down,
                      const bq_probe *up, int64_t last_move);
 
+/* Moves the centre to an allocation that was found to lower the shortfall by `gain`. The model then
+ * keeps that sharing, and only says where to add places or take them away. */
+void bq_response_recentre(bq_response *response, const bq_allocation *centre, double gain);
+
 bq_costs bq_response_predict(const bq_response *response, const bq_allocation *allocation);
 
 /* The allocation that stands best, if `margins` are added to its predicted costs. */

@@ -97,13 +97,13 @@ bq_status bq_fit_response(bq_sizer *sizer, const bq_performance *level, const bq
     const bq_space *space = sizer->space;
     size_t down[BQ_MOST_GROUPS] = {0};
     size_t up[BQ_MOST_GROUPS] = {0};
-    const double least = fmax((double)probing->least, 1);
     probes->allocations[0] = sizer->allocation;
     probes->count = 1;
     for (uint32_t g = 0; g < space->group_count; g++) {
         const double amount = (double)sizer->allocation.amount[g];
-        const double step =
-            fmax(round(probing->share * (amount + bq_space_group_scale(space, g) - 1)), least);
+        const double scale = bq_space_group_scale(space, g);
+        const double least = fmax(fmin((double)probing->least, scale), 1);
+        const double step = round(fmax(probing->share * (amount + scale - 1), least));
         down[g] = bq_add_probe(probes, g, (uint64_t)fmax(amount - step, 0));
         if (!probing->only_down || down[g] == 0) {
             up[g] = bq_add_probe(probes, g, (uint64_t)fmin(amount + step, (double)space->room[g]));

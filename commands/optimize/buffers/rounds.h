@@ -19,7 +19,7 @@ typedef struct {
 
 typedef struct {
     double share;    /* of a group's places, that a step takes */
-    uint64_t least;  /* places in a step, if more than one */
+    uint64_t least;  /* places in a step, as far as the group's scale allows */
     uint64_t events; /* in each probe; 0 to solve them */
     bool only_down;  /* where a group can step down, its step up is guessed */
 } bq_probing;

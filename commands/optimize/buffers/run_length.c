@@ -17,11 +17,6 @@ uint64_t bq_run_length(const bq_sizer *sizer, double events) {
     return (uint64_t)fmin(fmax(events, warm), (double)sizer->gauge.cap);
 }
 
-uint64_t bq_probe_length(const bq_sizer *sizer, double events) {
-    const double warm = (double)bq_gauge_warm_length(&sizer->gauge, &sizer->allocation);
-    return (uint64_t)fmin(fmax(events, fmax(warm / 2, BQ_SHORTEST_RUN)), (double)sizer->gauge.cap);
-}
-
 bool bq_can_reach_steady_state(const bq_sizer *sizer) {
     return sizer->space->group_count == sizer->space->member_count ||
            bq_gauge_warm_length(&sizer->gauge, &sizer->allocation) <= sizer->gauge.cap;

@@ -38,9 +38,6 @@ static inline uint64_t bq_sizer_total(const bq_sizer *sizer) {
 /* `events`, but long enough to warm up, and within the cap. */
 uint64_t bq_run_length(const bq_sizer *sizer, double events);
 
-/* The same for a paired run, which has fewer replications to warm up. */
-uint64_t bq_probe_length(const bq_sizer *sizer, double events);
-
 /* False for a large network whose buffers would still be filling when the longest run ends. */
 bool bq_can_reach_steady_state(const bq_sizer *sizer);
 
