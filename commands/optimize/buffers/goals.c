@@ -10,6 +10,10 @@ static const double default_within = 0.01;
 /* A run that saw losses seldom or never may have missed about so many. */
 static const double unseen_losses = 100;
 
+/* By Markov's inequality, at most one run in so many sees so many times the true loss. That holds
+ * even where the losses came in too few bursts to give an interval. */
+static const double most_overshoot = 20;
+
 static bool can_lose_jobs(const bq_network *network) {
     for (uint32_t e = 0; e < network->edge_count; e++) {
         if (bq_edge_drops(network, &network->edges[e])) {
@@ -134,7 +138,7 @@ bq_estimate bq_cost_of(const bq_sizing_goals *goals, const bq_performance *perfo
     }
     const double unseen = measured->doubtful ? unseen_losses / performance->least_jobs : 0;
     return (bq_estimate){.value = measured->value - ample,
-                         .low = measured->low - ample,
+                         .low = fmax(measured->low, measured->value / most_overshoot) - ample,
                          .high = measured->high + unseen - ample};
 }
 

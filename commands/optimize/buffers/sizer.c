@@ -187,10 +187,14 @@ static void note_basis(const bq_sizer *sizer, const bq_proposal *proposal, bool 
         confirmed &= isinf(allowed) || bq_cost_of(goals, &sizer->simulated, cost).high <= allowed;
     }
     if (goals->metric == BQ_LOSS && !confirmed && !can_measure_goal(sizer)) {
+        const bool moved =
+            !bq_allocations_equal(&proposal->candidate.allocation, &sizer->allocation);
         bq_note(diag, "a simulation cannot confirm so small a loss. The places come from %s, %s",
                 bq_surrogate_model_name(proposal->kind),
-                proposal->exact ? "which is exact"
-                                : "an approximation that can be far out for rare losses");
+                sizer->exact.steady || (proposal->exact && !moved) ? "which is exact"
+                : moved ? "and were then changed until simulation no longer refuted them. The true "
+                          "loss may be far above the goal"
+                        : "an approximation that can be far out for rare losses");
     } else if (sizer->exact.steady || sizer->conflicts ||
                bq_network_is_deterministic(&sizer->space->scenario->network)) {
         return;

@@ -1,5 +1,6 @@
 /* The goals of `size` other than the throughput: the loss, the latency, kept buffers, the frontier.
  */
+#include "commands/optimize/buffers/goals.h"
 #include "tests/commands/optimize/buffers/oracle.h"
 
 #include <stdlib.h>
@@ -74,6 +75,15 @@ START_TEST(a_loss_is_found_by_simulation_too) {
     ck_assert(isnan(total_of(&run, "loss_exact")));
     ck_assert_double_le(total_of(&run, "loss_high"), 0.01);
     free_run(&run);
+}
+
+/* A run that loses far more than the goal refutes it, even if its interval reaches down to 0. */
+START_TEST(a_few_bursts_of_losses_refute_a_far_smaller_goal) {
+    const bq_sizing_goals goals = {.metric = BQ_LOSS};
+    bq_performance seen = {.steady = true, .least_jobs = 1e7};
+    seen.of[BQ_LOSS] = (bq_estimate){.value = 1e-4, .low = 0, .high = 3e-4, .doubtful = true};
+    /* Markov: P(seen >= value) <= loss / value, which is 5 % at this loss. */
+    ASSERT_CLOSE(bq_cost_of(&goals, &seen, BQ_SHORTFALL).low / 1e-4, 0.05, 1e-12);
 }
 
 START_TEST(a_loss_that_cannot_be_had_or_known_is_refused) {
@@ -261,6 +271,7 @@ START_TEST(the_frontier_has_the_best_of_every_total) {
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, the_loss_goal_matches_the_markovian_queue, 0, 12);
     tcase_add_test(tests, a_loss_is_found_by_simulation_too);
+    tcase_add_test(tests, a_few_bursts_of_losses_refute_a_far_smaller_goal);
     tcase_add_test(tests, a_loss_that_cannot_be_had_or_known_is_refused);
     tcase_add_loop_test(tests, a_budget_keeps_a_limit_on_the_latency, 0, 4);
     tcase_add_loop_test(tests, a_limit_on_the_latency_moves_places_downstream, 0, 2);
