@@ -41,8 +41,7 @@ static uint64_t least_step(const bq_sizer *sizer, uint64_t events) {
 }
 
 /* A short run knows the gains far better than the level. So the total answers only to the part of
- * the miss that a share of the level's interval does not cover, or it would swing with the noise.
- */
+ * the miss beyond a share of the level's half-width, or it would swing with the noise. */
 static bq_allocation best_beyond_noise(const bq_sizer *sizer, double share) {
     const bq_estimate seen = bq_cost_of(&sizer->goals, &sizer->simulated, BQ_SHORTFALL);
     const double doubt = share * (seen.high - seen.value);
@@ -141,8 +140,8 @@ static bq_status run_round(bq_sizer *sizer, const round_kind *kind, bq_probe_set
     restore_places(sizer, *gain);
     const double effort = kind->effort * (double)sizer->long_run;
     BQ_TRY(measure_level(sizer, fmax(effort, runs * (double)bq_run_length(sizer, 0)) / 4, diag));
-    const uint64_t events =
-        bq_run_length(sizer, kind->effort * (double)sizer->long_run / fmax(runs, USUAL_PROBES));
+    const double revised_effort = kind->effort * (double)sizer->long_run;
+    const uint64_t events = bq_run_length(sizer, revised_effort / fmax(runs, USUAL_PROBES));
     const bq_probing probing = {kind->step, least_step(sizer, events), events, .only_down = false};
     BQ_TRY(bq_fit_response(sizer, &sizer->simulated, &probing, probes, diag));
     const uint64_t before = bq_sizer_total(sizer);
