@@ -14,7 +14,7 @@ enum {
     FIRST_CHECK = BQ_MOST_SLOTS / 2,
     SLOTS_BETWEEN_CHECKS = 4,
     PAIRED_CUT = 5, /* paired runs all cut a fifth, or they would not measure the same jobs */
-    RESTARTS = 24, /* half a mean apart, they cut the error in the busy servers by e^-9 or so */
+    RESTARTS = 24,  /* half a mean apart, they cut the error in the busy servers by e^-9 or so */
 };
 
 typedef struct {

@@ -1,4 +1,5 @@
-/* With the allowed cost A and the interval [l, h], a cost passes if
+/* A check simulates one allocation, on new random numbers, until it is clear whether it passes.
+ * With the allowed cost A and the interval [l, h], a cost passes if
  *
  *     h <= A   where a long run's interval is narrow: no wider than A / 2;
  *     l <= A   where it is not, since to ask more would be to chase noise with ever larger buffers.
@@ -6,7 +7,7 @@
  * A check doubles its length while the verdict is open. Its runs are independent, so with the
  * shares w of the completions their pooled value is sum w x, and its half-width sqrt(sum w^2 h^2).
  * Each look is another chance to pass by luck, so an early one must clear the bound by more. */
-#include "commands/optimize/buffers/check.h"
+#include "commands/optimize/buffers/sizer.h"
 
 #include <inttypes.h>
 #include <math.h>

@@ -5,7 +5,7 @@
  * passed it adds the standard error of its level, and afterwards it takes that off, since a failure
  * then costs only time. The constants set the number of runs, and not what passes. */
 #include "commands/optimize/allocation/search.h"
-#include "commands/optimize/buffers/check.h"
+#include "commands/optimize/buffers/sizer.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -16,7 +16,7 @@ enum {
 
 static const double model_error = 0.4; /* the half-width of a predicted change, as its share */
 static const double long_runs_in_a_check = 6; /* at most */
-static const double caps_for_checks = 2;      /* once they are spent, a check is one long run */
+static const double caps_for_checks = 2; /* beyond, a check is one long run and must save double */
 static const double least_saving =
     0.006; /* worth another check, times the cube of the caps spent */
 
@@ -139,9 +139,11 @@ static bool is_done(const confirmation *self, const bq_standing *expected, bool 
                self->caps >= caps_for_checks / 2 ||
                bq_allocations_equal(&sizer->allocation, &self->last.allocation);
     }
+    const double saving =
+        least_saving * pow(self->caps, 3) * (self->caps < caps_for_checks ? 1 : 2);
     return !bq_can_confirm(sizer, BQ_SHORTFALL) || !promising ||
            expected->total < self->least_hopeful ||
-           (double)expected->total >= (double)best->total * (1 - least_saving * pow(self->caps, 3));
+           (double)expected->total >= (double)best->total * (1 - saving);
 }
 
 /* Leaves the worse of the two in `check`. */

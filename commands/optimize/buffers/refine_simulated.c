@@ -2,14 +2,13 @@
  * short, and their steps are half a buffer. Once those move little, up to three longer rounds
  * follow. An error e in a group's gain wastes only about e^2 / 5 of its places, so the gains need
  * not be known to better than 15 %. */
-#include "commands/optimize/buffers/check.h"
 #include "commands/optimize/buffers/rounds.h"
 
 #include <inttypes.h>
 #include <math.h>
 
 enum {
-    LEAST_ROUGH_ROUNDS = 3, /* that are allowed, whatever they cost */
+    LEAST_ROUGH_ROUNDS = 2, /* that are allowed, whatever they cost */
     MOST_ROUGH_ROUNDS = 12,
     FINE_ROUNDS = 3,
     INERTIAS = 3,

@@ -26,7 +26,7 @@ enum {
 static const double least_price = 0.02;
 static const double price_ratio = 1.6;
 static const double noisy_inertia = 0.05;
-static const double settled_inertia = 0.5;
+static const double settled_reach = 0.2; /* the share of its places that a group may then lose */
 static const double no_decay = 1e-12;
 
 static double usual_decay(const bq_response *response, uint32_t group) {
@@ -122,13 +122,12 @@ void bq_response_recentre(bq_response *response, const bq_allocation *centre, do
     const bq_response before = *response;
     response->centre = *centre;
     response->level.of[BQ_SHORTFALL] -= gain;
-    response->inertia = settled_inertia;
+    response->settled = true;
     for (uint32_t g = 0; g < response->space->group_count; g++) {
         bq_group_response *group = &response->groups[g];
         const int64_t offset = offset_of(&before, centre, g);
         group->gain = fmax(group->gain, 0) * exp(-group->decay * (double)offset);
-        group->below = (int64_t)fmin((double)group->below + fmax((double)offset, 0),
-                                     (double)centre->amount[g]);
+        group->below = (int64_t)ceil(settled_reach * (double)centre->amount[g]);
         group->above = within_room(response, g, (uint64_t)group->above);
     }
 }
@@ -146,7 +145,10 @@ static int64_t next_stride(const model_search *search, const bq_allocation *at, 
     const bq_group_response *group = &search->response->groups[g];
     const uint64_t total = bq_allocation_total(search->response->space, at);
     const uint64_t unspent = total < search->goals->budget ? search->goals->budget - total : 0;
-    const int64_t left = group->above - offset_of(search->response, at, g);
+    const bool refills =
+        search->response->settled &&
+        total < bq_allocation_total(search->response->space, &search->response->centre);
+    const int64_t left = (refills ? 0 : group->above) - offset_of(search->response, at, g);
     const int64_t usual = 1 + (group->below + group->above) / STRIDES_ACROSS;
     const int64_t stride = usual < left ? usual : left;
     return (uint64_t)stride < unspent ? stride : (int64_t)unspent;

@@ -21,6 +21,7 @@ typedef struct {
     bq_allocation centre;
     bq_costs level; /* at the centre */
     double inertia; /* the share by which a place must do better elsewhere, to move */
+    bool settled;   /* no place moves: they are only added, or only taken away */
     bool measured;  /* not assumed */
     bq_group_response groups[BQ_MOST_GROUPS];
 } bq_response;

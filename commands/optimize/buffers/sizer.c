@@ -4,7 +4,6 @@
 #include "commands/optimize/buffers/sizer.h"
 
 #include "commands/optimize/allocation/search.h"
-#include "commands/optimize/buffers/check.h"
 
 #include <inttypes.h>
 #include <math.h>

@@ -1,6 +1,6 @@
-/* The runs behind `size`, on two equal exponential nodes, which pass (b + 2) / (b + 3) with b
- * places. */
-#include "commands/optimize/buffers/check.h"
+/* The runs and the model behind `size`, mostly on two equal exponential nodes, which pass (b + 2) /
+ * (b + 3) with b places. */
+#include "commands/optimize/buffers/sizer.h"
 #include "tests/commands/optimize/buffers/oracle.h"
 
 enum {
@@ -68,7 +68,7 @@ START_TEST(a_goal_that_is_just_missed_seldom_passes) {
 START_TEST(a_check_goes_on_while_its_verdict_is_open) {
     pair_sizing pair;
     set_up(&pair, 0.5);
-    ASSERT_OK(bq_sizer_measure(&pair.sizer, 4 * FIRST_RUN, &pair.diag), &pair.diag);
+    ASSERT_OK(bq_sizer_measure(&pair.sizer, pair.sizer.gauge.cap, &pair.diag), &pair.diag);
     const double error = bq_half_width_after(&pair.sizer, BQ_SHORTFALL, FIRST_RUN) / 1.96;
     tear_down(&pair);
     const double goal = throughput_with(PLACES) - 1.4 * error;
@@ -112,9 +112,30 @@ START_TEST(paired_runs_measure_the_gain_of_a_place) {
     tear_down(&pair);
 }
 
+/* Noise can hide all that a node's places do. They must not go to another node unraced. */
+START_TEST(a_raced_sharing_only_grows_or_only_shrinks) {
+    bq_scenario scenario = scenario_from_text("node,mean,to\na,1,b\nb,1,c\nc,1,\n");
+    bq_space space = {0};
+    bq_diag diag = {0};
+    ASSERT_OK(bq_space_make(&scenario, BQ_PLACES, NULL, &space, &diag), &diag);
+    const bq_allocation centre = {{10, 10}};
+    bq_response response = bq_response_assume(&space, &centre, &(bq_costs){{0.1}}, 2);
+    response.groups[0].gain = -0.001;
+    bq_response_recentre(&response, &centre, 0);
+    bq_sizing_goals goals = {.allowed = {{0, INFINITY, INFINITY}}};
+    bq_goals_set_budget(&goals, _i == 0 ? 23 : 17);
+    const bq_allocation chosen =
+        bq_response_choose(&response, &goals, &(bq_costs){0}, &(bq_standing){0});
+    ck_assert_uint_eq(chosen.amount[0], _i == 0 ? 10 : 8); /* it loses a fifth at most */
+    ck_assert_uint_eq(chosen.amount[1], _i == 0 ? 13 : 9);
+    bq_space_free(&space);
+    bq_scenario_free(&scenario);
+}
+
 void add_tests(TCase *tests) {
     tcase_add_test(tests, a_goal_that_is_just_missed_seldom_passes);
     tcase_add_test(tests, a_check_goes_on_while_its_verdict_is_open);
     tcase_add_test(tests, runs_pool_by_their_lengths);
     tcase_add_test(tests, paired_runs_measure_the_gain_of_a_place);
+    tcase_add_loop_test(tests, a_raced_sharing_only_grows_or_only_shrinks, 0, 2);
 }
