@@ -59,6 +59,20 @@ static bq_status grow(bq_sizer *sizer, bq_diag *diag) {
     return BQ_OK;
 }
 
+/* The model may not reach far enough. No simulation may follow, so the goal must be met here. */
+static bq_status grow_to_goal(bq_sizer *sizer, bq_diag *diag) {
+    for (unsigned round = 0; round < BQ_MOST_GROWTHS; round++) {
+        const double excess = bq_cost_of(&sizer->goals, &sizer->simulated, BQ_SHORTFALL).value /
+                              sizer->goals.allowed.of[BQ_SHORTFALL];
+        if (bq_has_budget(&sizer->goals) || bq_limits_latency(&sizer->goals) || excess <= 1) {
+            return BQ_OK;
+        }
+        bq_grow_by(sizer, fmin(pow(excess * (1 + slack), 1 / BQ_USUAL_ELASTICITY), 2));
+        BQ_TRY(decompose(sizer, diag));
+    }
+    return BQ_FAIL(diag, BQ_NO_ANSWER, "its throughput levels off short of the goal");
+}
+
 static bq_status run_rounds(bq_sizer *sizer, bq_probe_set *probes, bq_diag *diag) {
     BQ_TRY(grow(sizer, diag));
     const double nodes = sizer->space->scenario->network.node_count;
@@ -72,7 +86,8 @@ static bq_status run_rounds(bq_sizer *sizer, bq_probe_set *probes, bq_diag *diag
         left = left > 2 && bq_has_settled(sizer, 8) ? 2 : left;
         BQ_TRY(decompose(sizer, diag));
     }
-    return settle_level(sizer, diag);
+    BQ_TRY(settle_level(sizer, diag));
+    return grow_to_goal(sizer, diag);
 }
 
 bq_status bq_refine_by_decomposition(bq_sizer *sizer, bq_diag *diag) {

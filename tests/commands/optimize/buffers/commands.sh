@@ -40,4 +40,5 @@ expect_text report.html 'id="frontier"'
 printf 'node,mean,repeat,to\nin,1,,stage\nstage,0.9,120,\n' >long.csv
 expect_status 0 "$BASQ" size long.csv --within 10% --max-events 1e5
 expect_text err "No simulation checked them"
+expect_text err "estimates their throughput at 0.9"
 grep -qE '^\*,[0-9]+,[0-9]+,,,,,0.9,1$' out || fail "a throughput is shown: $(tail -n 1 out)"
