@@ -73,8 +73,15 @@ static bq_status grow_to_goal(bq_sizer *sizer, bq_diag *diag) {
     return BQ_FAIL(diag, BQ_NO_ANSWER, "its throughput levels off short of the goal");
 }
 
+/* Compares sharings of different totals: the lower, the better. */
+static double scaled_shortfall(const bq_sizer *sizer) {
+    return bq_cost_of(&sizer->goals, &sizer->simulated, BQ_SHORTFALL).value *
+           pow((double)(bq_sizer_total(sizer) + sizer->space->member_count), BQ_USUAL_ELASTICITY);
+}
+
 static bq_status run_rounds(bq_sizer *sizer, bq_probe_set *probes, bq_diag *diag) {
     BQ_TRY(grow(sizer, diag));
+    const bq_sizer even = *sizer;
     const double nodes = sizer->space->scenario->network.node_count;
     const double affordable = NODES_DECOMPOSED / nodes / (2.0 * sizer->space->group_count + 1);
     bq_probing probing = {.share = rough_step, .only_down = affordable < LEAST_ROUNDS};
@@ -87,6 +94,11 @@ static bq_status run_rounds(bq_sizer *sizer, bq_probe_set *probes, bq_diag *diag
         BQ_TRY(decompose(sizer, diag));
     }
     BQ_TRY(settle_level(sizer, diag));
+    /* In a balanced line the weakest stretch decides, which a sum over groups does not show. */
+    if (!bq_limits_latency(&sizer->goals) && scaled_shortfall(&even) < scaled_shortfall(sizer)) {
+        sizer->allocation = even.allocation;
+        sizer->simulated = even.simulated;
+    }
     return grow_to_goal(sizer, diag);
 }
 
