@@ -7,8 +7,8 @@
  * becomes S exp(F / S), which stays above 0.
  *
  * The gain g comes from a central difference. The decay r comes from the ratio of its two halves,
- * which is noisy, so it is drawn towards 2.5 / (b + 2) for b places: the gain in a balanced line
- * falls as the square of b + 2 or so, and faster in any other.
+ * which is noisy, so it is drawn towards 2.5 / (b + 2 sqrt(c)) for b places and c servers: the gain
+ * in a balanced line falls as the square of that sum or so, and faster in any other.
  *
  * Each f is convex, so adding places in the order of their gains, from the lowest corner of the
  * trusted region, passes through the best allocation of every total. A limit on the latency enters
@@ -26,11 +26,12 @@ enum {
 static const double least_price = 0.02;
 static const double price_ratio = 1.6;
 static const double noisy_inertia = 0.05;
+static const double settled_reach = 0.2; /* the share of its places that a group may then lose */
 static const double no_decay = 1e-12;
 
 static double usual_decay(const bq_response *response, uint32_t group) {
-    const uint64_t size = bq_space_group_size(response->space, group);
-    return 2.5 / (double)(response->centre.amount[group] + 2 * size);
+    const double scale = bq_space_group_scale(response->space, group);
+    return 2.5 / ((double)response->centre.amount[group] + 2 * scale);
 }
 
 static int64_t within_room(const bq_response *response, uint32_t group, uint64_t more) {
@@ -117,6 +118,20 @@ bq_costs bq_response_predict(const bq_response *response, const bq_allocation *a
     return costs;
 }
 
+void bq_response_recentre(bq_response *response, const bq_allocation *centre, double gain) {
+    const bq_response before = *response;
+    response->centre = *centre;
+    response->level.of[BQ_SHORTFALL] -= gain;
+    response->settled = true;
+    for (uint32_t g = 0; g < response->space->group_count; g++) {
+        bq_group_response *group = &response->groups[g];
+        const int64_t offset = offset_of(&before, centre, g);
+        group->gain = fmax(group->gain, 0) * exp(-group->decay * (double)offset);
+        group->below = (int64_t)ceil(settled_reach * (double)centre->amount[g]);
+        group->above = within_room(response, g, (uint64_t)group->above);
+    }
+}
+
 typedef struct {
     const bq_response *response;
     const bq_sizing_goals *goals;
@@ -130,7 +145,10 @@ static int64_t next_stride(const model_search *search, const bq_allocation *at, 
     const bq_group_response *group = &search->response->groups[g];
     const uint64_t total = bq_allocation_total(search->response->space, at);
     const uint64_t unspent = total < search->goals->budget ? search->goals->budget - total : 0;
-    const int64_t left = group->above - offset_of(search->response, at, g);
+    const bool refills =
+        search->response->settled &&
+        total < bq_allocation_total(search->response->space, &search->response->centre);
+    const int64_t left = (refills ? 0 : group->above) - offset_of(search->response, at, g);
     const int64_t usual = 1 + (group->below + group->above) / STRIDES_ACROSS;
     const int64_t stride = usual < left ? usual : left;
     return (uint64_t)stride < unspent ? stride : (int64_t)unspent;

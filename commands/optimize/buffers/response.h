@@ -4,6 +4,9 @@
 
 #include "commands/optimize/buffers/goals.h"
 
+/* A shortfall tends to fall as the total to this power. */
+#define BQ_USUAL_ELASTICITY 2.0
+
 typedef struct {
     int64_t below;        /* the model is trusted for so many places fewer */
     int64_t above;        /* and so many more */
@@ -18,6 +21,7 @@ typedef struct {
     bq_allocation centre;
     bq_costs level; /* at the centre */
     double inertia; /* the share by which a place must do better elsewhere, to move */
+    bool settled;   /* no place moves: they are only added, or only taken away */
     bool measured;  /* not assumed */
     bq_group_response groups[BQ_MOST_GROUPS];
 } bq_response;
@@ -38,6 +42,10 @@ bq_response bq_response_assume(const bq_space *space, const bq_allocation *centr
  */
 void bq_response_fit(bq_response *response, uint32_t group, const bq_probe *down,
                      const bq_probe *up, int64_t last_move);
+
+/* Moves the centre to an allocation that was found to lower the shortfall by `gain`. The model then
+ * keeps that sharing, and only says where to add places or take them away. */
+void bq_response_recentre(bq_response *response, const bq_allocation *centre, double gain);
 
 bq_costs bq_response_predict(const bq_response *response, const bq_allocation *allocation);
 

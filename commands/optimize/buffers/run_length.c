@@ -19,7 +19,7 @@ uint64_t bq_run_length(const bq_sizer *sizer, double events) {
 
 bool bq_can_reach_steady_state(const bq_sizer *sizer) {
     return sizer->space->group_count == sizer->space->member_count ||
-           bq_gauge_warm_length(&sizer->gauge, &sizer->allocation) / 4 <= sizer->gauge.cap;
+           bq_gauge_warm_length(&sizer->gauge, &sizer->allocation) <= sizer->gauge.cap;
 }
 
 static double events_for(double noise, double half_width) {

@@ -7,13 +7,16 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 enum {
-    MANY_NODES = 100
+    FEW_NODES = 8,    /* beyond, search.c takes too many trials of the decomposition */
+    MANY_NODES = 100, /* and here even with exponential laws */
 };
 
 /* A run tells little unless the shortfall allowed comes to so many jobs in it. */
 static const double telling_jobs = 2000;
+static const double costly_margin = 0.03; /* of the places */
 
 bq_status bq_sizer_make(const bq_space *space, const bq_request *request, bq_text *log,
                         bq_sizer *sizer, bq_diag *diag) {
@@ -27,6 +30,11 @@ bq_status bq_sizer_make(const bq_space *space, const bq_request *request, bq_tex
     return bq_gauge_make(space, request, sizer->goals.metrics, &sizer->gauge, diag);
 }
 
+/* Each node is a group of its own. */
+static bool is_small(const bq_sizer *sizer) {
+    return sizer->space->group_count == sizer->space->member_count;
+}
+
 static bool can_measure_goal(const bq_sizer *sizer) {
     const bq_sizing_goals *goals = &sizer->goals;
     const double share =
@@ -38,7 +46,7 @@ static bool can_measure_goal(const bq_sizer *sizer) {
 static bool can_afford_rounds(const bq_sizer *sizer, const bq_allocation *allocation) {
     const double round = (2.0 * sizer->space->group_count + 1) *
                          (double)bq_gauge_warm_length(&sizer->gauge, allocation);
-    return round <= 2 * (double)sizer->gauge.cap;
+    return is_small(sizer) || round <= 2 * (double)sizer->gauge.cap;
 }
 
 static bq_goal goal_for_surrogates(const bq_sizing_goals *goals) {
@@ -85,8 +93,7 @@ static bq_status choose_surrogates(const bq_sizer *sizer, unsigned *kinds, bq_di
     return BQ_OK;
 }
 
-/* The search of search.c takes too many trials where each is as slow as here. */
-static bq_status propose_for_groups(bq_sizer *sizer, bq_proposal *proposal, bq_diag *diag) {
+static bq_status propose_by_rounds(bq_sizer *sizer, bq_proposal *proposal, bq_diag *diag) {
     const bq_allocation start = sizer->allocation;
     const uint64_t total = bq_has_budget(&sizer->goals)
                                ? sizer->goals.budget
@@ -94,13 +101,15 @@ static bq_status propose_for_groups(bq_sizer *sizer, bq_proposal *proposal, bq_d
     bq_allocation_scale(sizer->space, total, &sizer->allocation);
     const bq_status status = bq_refine_by_decomposition(sizer, diag);
     if (status == BQ_OK) {
-        *proposal = (bq_proposal){{sizer->allocation, 0}, BQ_BY_DECOMPOSITION, .found = true};
+        const double throughput = sizer->simulated.of[BQ_THROUGHPUT].value;
+        *proposal =
+            (bq_proposal){{sizer->allocation, throughput}, BQ_BY_DECOMPOSITION, .found = true};
     } else {
         sizer->allocation = start;
     }
     if (sizer->log != NULL && status == BQ_OK) {
         bq_text_printf(sizer->log,
-                       "Search by decomposition, in groups: %" PRIu64
+                       "Search by decomposition, in rounds: %" PRIu64
                        " places give a %s of %.6g.\n",
                        bq_sizer_total(sizer), bq_metric_name(sizer->goals.metric),
                        sizer->simulated.of[sizer->goals.metric].value);
@@ -110,26 +119,37 @@ static bq_status propose_for_groups(bq_sizer *sizer, bq_proposal *proposal, bq_d
     return status == BQ_NO_ANSWER ? BQ_OK : status;
 }
 
+static bq_status search_by_surrogates(bq_sizer *sizer, const bq_goal *goal, bq_proposal *proposal,
+                                      bq_diag *diag) {
+    const char *named = bq_named_method(sizer->request);
+    const unsigned decomposition = 1U << BQ_BY_DECOMPOSITION;
+    unsigned kinds = 0;
+    BQ_TRY(choose_surrogates(sizer, &kinds, diag));
+    const bool decomposes = named == NULL
+                                ? (kinds & decomposition) != 0
+                                : strcmp(named, bq_surrogate_model_name(BQ_BY_DECOMPOSITION)) == 0;
+    if (decomposes && sizer->space->member_count > FEW_NODES &&
+        sizer->goals.metric == BQ_THROUGHPUT) {
+        BQ_TRY(propose_by_rounds(sizer, proposal, diag));
+        if (proposal->found && (named != NULL || !is_small(sizer))) {
+            return BQ_OK;
+        }
+        kinds &= ~decomposition;
+        kinds &= sizer->space->member_count > MANY_NODES ? ~(1U << BQ_BY_EXPONENTIAL) : ~0U;
+    }
+    proposal->candidate.allocation = sizer->allocation;
+    const bq_status status =
+        bq_search_best(sizer->space, sizer->request, goal, kinds, proposal, sizer->log, diag);
+    sizer->allocation = proposal->candidate.allocation;
+    return status == BQ_NO_ANSWER && named == NULL ? BQ_OK : status;
+}
+
 static bq_status propose(bq_sizer *sizer, bq_proposal *proposal, bq_diag *diag) {
     const bq_goal goal = goal_for_surrogates(&sizer->goals);
     bq_candidate safe = {0};
     BQ_TRY(bq_clear_deadlocks(sizer->space, sizer->request, &goal, &safe, diag));
     sizer->allocation = sizer->starts_near ? sizer->allocation : safe.allocation;
-    unsigned kinds = 0;
-    BQ_TRY(choose_surrogates(sizer, &kinds, diag));
-    const unsigned approximations = 1U << BQ_BY_DECOMPOSITION | 1U << BQ_BY_EXPONENTIAL;
-    if (sizer->space->member_count > MANY_NODES && sizer->goals.metric == BQ_THROUGHPUT &&
-        (kinds & approximations) != 0) {
-        BQ_TRY(propose_for_groups(sizer, proposal, diag));
-        kinds = proposal->found ? 0 : kinds & ~approximations;
-    }
-    proposal->candidate.allocation = sizer->allocation;
-    const bq_status status =
-        bq_search_best(sizer->space, sizer->request, &goal, kinds, proposal, sizer->log, diag);
-    if (status != BQ_OK && (status != BQ_NO_ANSWER || bq_named_method(sizer->request) != NULL)) {
-        return status;
-    }
-    sizer->allocation = proposal->candidate.allocation;
+    BQ_TRY(search_by_surrogates(sizer, &goal, proposal, diag));
     if (bq_has_budget(&sizer->goals) && !proposal->exact && proposal->kind != BQ_BY_SIMULATION) {
         const bq_allocation before = sizer->allocation;
         bq_allocation_scale(sizer->space, sizer->goals.budget, &sizer->allocation);
@@ -166,10 +186,14 @@ static void note_basis(const bq_sizer *sizer, const bq_proposal *proposal, bool 
         confirmed &= isinf(allowed) || bq_cost_of(goals, &sizer->simulated, cost).high <= allowed;
     }
     if (goals->metric == BQ_LOSS && !confirmed && !can_measure_goal(sizer)) {
+        const bool moved =
+            !bq_allocations_equal(&proposal->candidate.allocation, &sizer->allocation);
         bq_note(diag, "a simulation cannot confirm so small a loss. The places come from %s, %s",
                 bq_surrogate_model_name(proposal->kind),
-                proposal->exact ? "which is exact"
-                                : "an approximation that can be far out for rare losses");
+                sizer->exact.steady || (proposal->exact && !moved) ? "which is exact"
+                : moved ? "and were then changed until simulation no longer refuted them. The true "
+                          "loss may be far above the goal"
+                        : "an approximation that can be far out for rare losses");
     } else if (sizer->exact.steady || sizer->conflicts ||
                bq_network_is_deterministic(&sizer->space->scenario->network)) {
         return;
@@ -187,7 +211,7 @@ static void note_basis(const bq_sizer *sizer, const bq_proposal *proposal, bool 
     }
 }
 
-/* A simulation that is cut short reads far too low, so none is shown. */
+/* A simulation that is cut short can be far out, so none is shown. */
 static bq_status leave_unchecked(bq_sizer *sizer, const bq_proposal *proposal, bq_diag *diag) {
     if (!proposal->found || bq_limits_latency(&sizer->goals) || sizer->request->frontier) {
         return BQ_FAIL(diag, BQ_NO_ANSWER,
@@ -199,13 +223,30 @@ static bq_status leave_unchecked(bq_sizer *sizer, const bq_proposal *proposal, b
     for (bq_metric metric = 0; metric < BQ_METRIC_COUNT; metric++) {
         sizer->simulated.of[metric] = (bq_estimate){.value = NAN, .low = NAN, .high = NAN};
     }
-    bq_note(diag,
-            "these places come from %s alone, which tends to be too hopeful. No simulation checked "
-            "them, since one would need about %.1g completions to reach the steady state; "
-            "--max-events allows that",
-            bq_surrogate_model_name(proposal->kind),
-            (double)bq_gauge_warm_length(&sizer->gauge, &sizer->allocation));
+    bq_note(
+        diag,
+        "these places come from %s alone, which estimates their %s at %.4g. No simulation checked "
+        "them, since one would need about %.1g completions to reach the steady state; "
+        "--max-events allows that",
+        bq_surrogate_model_name(proposal->kind), bq_metric_name(sizer->goals.metric),
+        bq_merit_value(sizer->goals.metric, proposal->candidate.merit),
+        (double)bq_gauge_warm_length(&sizer->gauge, &sizer->allocation));
     return BQ_OK;
+}
+
+/* The shortfall falls about as the square of the places, so a half-width h costs h / 2S of them. */
+static void note_margin(const bq_sizer *sizer, bq_diag *diag) {
+    const bq_estimate shortfall = bq_cost_of(&sizer->goals, &sizer->simulated, BQ_SHORTFALL);
+    const double share = (shortfall.high - shortfall.value) /
+                         (BQ_USUAL_ELASTICITY * sizer->goals.allowed.of[BQ_SHORTFALL]);
+    if (sizer->goals.metric == BQ_THROUGHPUT && !sizer->conflicts &&
+        bq_can_confirm(sizer, BQ_SHORTFALL) && share >= costly_margin &&
+        share * (double)bq_sizer_total(sizer) >= 2) {
+        bq_note(diag,
+                "the goal is close to the limit for runs of this length, so the margin that "
+                "confirms it may cost %.0f %% of the places or more. A greater --%s can save them",
+                100 * share, sizer->request->sim.events > 0 ? "events" : "max-events");
+    }
 }
 
 static bq_status finish_by_simulation(bq_sizer *sizer, const bq_proposal *proposal, bq_diag *diag) {
@@ -217,22 +258,21 @@ static bq_status finish_by_simulation(bq_sizer *sizer, const bq_proposal *propos
                        "Allow a greater loss, or raise --max-events",
                        sizer->goals.target, sizer->gauge.cap);
     }
-    const bool is_small = sizer->space->group_count == sizer->space->member_count;
-    if (!is_small && !sizer->starts_near) {
+    if (!is_small(sizer) && !sizer->starts_near) {
         BQ_TRY(bq_gauge_set_cap(&sizer->gauge, &sizer->allocation, diag));
     }
     if (!bq_can_reach_steady_state(sizer)) {
         return leave_unchecked(sizer, proposal, diag);
     }
     BQ_TRY(bq_grow_roughly(sizer, diag));
-    const bool refines = proposal->found
-                             ? measurable && can_afford_rounds(sizer, &sizer->allocation)
-                             : is_small || can_afford_rounds(sizer, &sizer->allocation);
+    const bool refines =
+        (measurable || !proposal->found) && can_afford_rounds(sizer, &sizer->allocation);
     if (refines) {
         BQ_TRY(bq_refine_by_simulation(sizer, diag));
     }
     BQ_TRY(bq_confirm(sizer, diag));
     note_basis(sizer, proposal, refines, diag);
+    note_margin(sizer, diag);
     return BQ_OK;
 }
 
