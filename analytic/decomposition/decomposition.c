@@ -25,13 +25,6 @@ enum {
     SPAN_GROWTH = 8,
 };
 
-/* Numbers of places: see grading_of. Those of a long buffer beyond 100 cost little more. */
-#define USUAL_BUFFER 10
-#define LONG_BUFFER 100
-#define VAST_BUFFER 2000
-#define GRADED_UP_TO 200
-#define UNGRADED_FROM 300
-
 /* Signs of instability: the mean length of an unbounded queue, and the share of time in which a
  * delay holds as many blocked jobs as it was given room for. */
 #define UNSTABLE_QUEUE 1e7
@@ -232,26 +225,9 @@ static void explain(const bq_decomposed *model, const bq_convergence *convergenc
     }
 }
 
-/* Grading makes the work several times longer, and more so in long buffers, where it gains least.
- * So it fades out as the places beyond the usual add up. A vast buffer that blocks is all but full
- * or all but empty, and the slightest change by level would tip it. */
-static double grading_of(const bq_network *network) {
-    double extra = 0;
-    for (const bq_node *node = network->nodes; node < network->nodes + network->node_count;
-         node++) {
-        const double places = node->capacity - node->servers;
-        if (bq_node_blocks(node) && places > VAST_BUFFER) {
-            return 0;
-        }
-        extra += node->capacity == BQ_UNBOUNDED ? 0 : fmin(places, LONG_BUFFER) - USUAL_BUFFER;
-    }
-    return bq_clamp((UNGRADED_FROM - extra) / (UNGRADED_FROM - GRADED_UP_TO), 0, 1);
-}
-
 static bq_status find_fixed_point(const bq_problem *problem, const bq_flow *flow,
                                   bq_decomposed *model, bq_convergence *convergence,
                                   bq_diag *diag) {
-    const double grading = grading_of(&problem->scenario->network);
     convergence->exceeds_bases = true;
     for (unsigned span = FIRST_SPAN; convergence->exceeds_bases; span *= SPAN_GROWTH) {
         bq_decomposed_free(model);
@@ -260,7 +236,7 @@ static bq_status find_fixed_point(const bq_problem *problem, const bq_flow *flow
         BQ_TRY(bq_decomposed_set_laws(model, flow, diag));
         BQ_TRY(bq_choose_blockers(model, flow, diag));
         BQ_TRY(check_loads(model, flow, diag));
-        BQ_TRY(bq_iterate(model, flow, grading, &problem->progress, convergence, diag));
+        BQ_TRY(bq_iterate(model, flow, &problem->progress, convergence, diag));
     }
     return BQ_OK;
 }

@@ -20,6 +20,13 @@
 #define LEAST_HEADWAY 0.3   /* of a plain step; a correction that leaves less is not taken */
 #define MOST_SPAN 500       /* wider bases would leave their phases too far apart */
 
+/* Numbers of places: see affordable_grading. Those beyond a long buffer's cost little more. */
+#define USUAL_BUFFER 10
+#define LONG_BUFFER 100
+#define VAST_BUFFER 2000
+#define GRADED_UP_TO 200
+#define UNGRADED_FROM 300
+
 /* The weight of log h in the residual, whose other entries are shares of time. */
 #define CORRECTION_WEIGHT 0.25
 
@@ -258,8 +265,33 @@ static bq_status settle(iteration *run, double tolerance, unsigned most_rounds, 
     return BQ_OK;
 }
 
+/* Such a buffer is all but full or all but empty, and the slightest change by level would tip it. */
+static bool has_vast_buffer(const bq_decomposed *model) {
+    for (uint32_t k = 0; k < model->station_count; k++) {
+        const bq_node *node = model->stations[k].node;
+        if (bq_node_blocks(node) && node->capacity - node->servers > VAST_BUFFER) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Grading makes the sweeps several times longer, and more so in long buffers, where it gains least.
+ * So it fades out as the places beyond the usual add up. */
+static double affordable_grading(const bq_decomposed *model) {
+    double extra = 0;
+    for (uint32_t k = 0; k < model->station_count; k++) {
+        const bq_node *node = model->stations[k].node;
+        if (node->capacity != BQ_UNBOUNDED) {
+            extra += fmin(node->capacity - node->servers, LONG_BUFFER) - USUAL_BUFFER;
+        }
+    }
+    const double share = (UNGRADED_FROM - extra) / (UNGRADED_FROM - GRADED_UP_TO);
+    return has_vast_buffer(model) ? 0 : bq_clamp(share, 0, 1);
+}
+
 /* Graded times need a good start, and may not settle even then. It then does without them. */
-static bq_status iterate_sweeps(iteration *run, double grading, bq_diag *diag) {
+static bq_status iterate_sweeps(iteration *run, bq_diag *diag) {
     bq_decomposed *model = run->model;
     const size_t bytes = model->state_size * sizeof *model->state;
     run->residual = BQ_ARENA_NEW(&model->arena, double, residual_size(model));
@@ -275,6 +307,7 @@ static bq_status iterate_sweeps(iteration *run, double grading, bq_diag *diag) {
     if (run->is_long) {
         return settle(run, LONG_TOLERANCE, MOST_LONG_ROUNDS, diag);
     }
+    const double grading = affordable_grading(model);
     if (grading > 0) {
         BQ_TRY(settle(run, ROUGH_START, MOST_ROUNDS, diag));
         if (run->convergence->exceeds_bases || !(run->least < ROUGH_START)) {
@@ -342,8 +375,7 @@ static bool has_long_path(const bq_decomposed *model, double *lengths) {
     return false;
 }
 
-bq_status bq_iterate(bq_decomposed *model, const bq_flow *flow, double grading,
-                     const bq_progress *progress, bq_convergence *convergence, bq_diag *diag) {
+bq_status bq_iterate(bq_decomposed *model, const bq_flow *flow, const bq_progress *progress, bq_convergence *convergence, bq_diag *diag) {
     *convergence =
         (bq_convergence){.rates = BQ_ARENA_NEW(&model->arena, double, model->station_count)};
     if (convergence->rates == NULL) {
@@ -359,14 +391,14 @@ bq_status bq_iterate(bq_decomposed *model, const bq_flow *flow, double grading,
     if (run.surrogate.stations == NULL) {
         sweep_down(model, 1);
     } else if (run.is_long) {
-        model->grading = grading;
+        model->grading = has_vast_buffer(model) ? 0 : 1;
         return iterate_surrogate(&run, diag);
     } else {
         bq_surrogate_apply(&run.surrogate, model, true);
         bq_surrogate_calibrate(&run.surrogate, model);
         bq_surrogate_apply(&run.surrogate, model, true);
     }
-    BQ_TRY(iterate_sweeps(&run, grading, diag));
+    BQ_TRY(iterate_sweeps(&run, diag));
     /* Sweeps can wander among equal bottlenecks, where the throughput is plain enough. */
     const bool wandered = run.least > NEAR && isfinite(run.least) && !convergence->exceeds_bases;
     convergence->stalled = !run.is_long && model->grading == 0 && run.least > CLOSE;

@@ -20,10 +20,8 @@ typedef struct {
     double *rates;      /* of each station, in flow balance; they belong to the model */
 } bq_convergence;
 
-/* Stops at the fixed point or when no more is to be gained: the caller judges which. It
- * tries this `grading` for the model, but may do without. */
-bq_status bq_iterate(bq_decomposed *model, const bq_flow *flow, double grading,
-                     const bq_progress *progress, bq_convergence *convergence, bq_diag *diag);
+/* Stops at the fixed point or when no more is to be gained: the caller judges which. */
+bq_status bq_iterate(bq_decomposed *model, const bq_flow *flow, const bq_progress *progress, bq_convergence *convergence, bq_diag *diag);
 
 /* Passes a small error, notes a larger one, and has no answer beyond that. */
 bq_status bq_check_convergence(const bq_convergence *convergence, bq_diag *diag);
