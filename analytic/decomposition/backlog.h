@@ -26,8 +26,8 @@ typedef struct {
 
 /* Slot 0 is the first interval after a pause, and the others are the bands, from the near end. */
 typedef struct {
-    const bq_basis *basis;
     bq_delays delays;
+    const bq_basis *basis;
     double base; /* the mean time without a delay, at full speed */
     double mean; /* these three are the means of the delays */
     double first_mean;

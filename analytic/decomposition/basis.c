@@ -114,7 +114,7 @@ static double spread_at(const bq_basis *basis, const bq_vector *weights, double 
                         double frequency) {
     const double turn = frequency * mean;
     bq_vector parts = {0};
-    BQ_EACH_QUAD(q, basis->order) {
+    BQ_EACH_QUAD(basis->order) {
         const bq_quad rate = BQ_QUAD(&basis->rate, q) * mean;
         BQ_QUAD(&parts, q) = BQ_QUAD(weights, q) / (rate * rate + turn * turn);
     }

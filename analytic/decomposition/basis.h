@@ -48,7 +48,7 @@ void bq_basis_regularize(const bq_basis *basis, bq_vector *weights);
 /* 1 / (s + rate): its product with a row of weights is their transform at s. */
 static inline bq_vector bq_basis_at(const bq_basis *basis, double s) {
     bq_vector row = {0};
-    BQ_EACH_QUAD(q, basis->order) {
+    BQ_EACH_QUAD(basis->order) {
         BQ_QUAD(&row, q) = 1 / (s + BQ_QUAD(&basis->rate, q));
     }
     return row;

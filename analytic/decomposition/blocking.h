@@ -21,10 +21,10 @@
 
 /* What one job on a link finds. The vectors are weights in the receiver's service basis. */
 typedef struct {
-    const bq_vector *service; /* C */
     bq_vector residual;       /* C_res; the weights sum to the chance of being blocked */
     bq_vector queued;         /* the same, for each blocked job that is ahead of it */
     bq_vector room;           /* u: the time until there is room again, once it is in */
+    const bq_vector *service; /* C */
     double to_come; /* theta: the blocking still to come, above the average, if it was blocked */
 } bq_arrival_view;
 

@@ -265,7 +265,8 @@ static bq_status settle(iteration *run, double tolerance, unsigned most_rounds, 
     return BQ_OK;
 }
 
-/* Such a buffer is all but full or all but empty, and the slightest change by level would tip it. */
+/* Such a buffer is all but full or all but empty, and the slightest change by level would tip it.
+ */
 static bool has_vast_buffer(const bq_decomposed *model) {
     for (uint32_t k = 0; k < model->station_count; k++) {
         const bq_node *node = model->stations[k].node;
@@ -375,7 +376,8 @@ static bool has_long_path(const bq_decomposed *model, double *lengths) {
     return false;
 }
 
-bq_status bq_iterate(bq_decomposed *model, const bq_flow *flow, const bq_progress *progress, bq_convergence *convergence, bq_diag *diag) {
+bq_status bq_iterate(bq_decomposed *model, const bq_flow *flow, const bq_progress *progress,
+                     bq_convergence *convergence, bq_diag *diag) {
     *convergence =
         (bq_convergence){.rates = BQ_ARENA_NEW(&model->arena, double, model->station_count)};
     if (convergence->rates == NULL) {

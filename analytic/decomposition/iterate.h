@@ -21,7 +21,8 @@ typedef struct {
 } bq_convergence;
 
 /* Stops at the fixed point or when no more is to be gained: the caller judges which. */
-bq_status bq_iterate(bq_decomposed *model, const bq_flow *flow, const bq_progress *progress, bq_convergence *convergence, bq_diag *diag);
+bq_status bq_iterate(bq_decomposed *model, const bq_flow *flow, const bq_progress *progress,
+                     bq_convergence *convergence, bq_diag *diag);
 
 /* Passes a small error, notes a larger one, and has no answer beyond that. */
 bq_status bq_check_convergence(const bq_convergence *convergence, bq_diag *diag);

@@ -15,12 +15,12 @@ static void pass_level(bq_passage *passage, const bq_vector *weights, const bq_v
     passage->crossing = (bq_vector){0};
     for (unsigned i = 0; i < order; i++) {
         bq_vector stay = {0};
-        BQ_EACH_QUAD(q, other) {
+        BQ_EACH_QUAD(other) {
             BQ_QUAD(&stay, q) = BQ_QUAD(weights, q) / (BQ_QUAD(rates, q) + going->at[i]);
         }
         passage->reward[BQ_REWARD_TIME].at[i] = bq_vector_sum(&stay, other);
         passage->crossing.at[i] = bq_vector_dot(&stay, rates, other);
-        BQ_EACH_QUAD(q, BQ_MOST_PHASES) {
+        BQ_EACH_QUAD(BQ_MOST_PHASES) {
             BQ_QUAD(&passage->back.row[i], q) = going->at[i] * BQ_QUAD(&stay, q);
         }
     }
@@ -30,7 +30,7 @@ static void pass_level(bq_passage *passage, const bq_vector *weights, const bq_v
 static void set_leaking(bq_level_block *block, bq_orders orders) {
     for (unsigned x = 0; x < orders.arrival; x++) {
         bq_vector *row = &block->leaking.row[x];
-        BQ_EACH_QUAD(q, BQ_MOST_PHASES) {
+        BQ_EACH_QUAD(BQ_MOST_PHASES) {
             BQ_QUAD(row, q) = -BQ_QUAD(&block->down.back.row[x], q);
         }
         row->at[orders.service - 1] = block->down.crossing.at[x];
@@ -204,7 +204,7 @@ BQ_WIDE void bq_block_first_passage(const bq_level_block *block, bq_orders order
     solve_for_visits(&work, returns, orders.service, orders.arrival);
     if (block->levels == 1) {
         for (unsigned y = 0; y < orders.service; y++) {
-            BQ_EACH_QUAD(q, orders.arrival) {
+            BQ_EACH_QUAD(orders.arrival) {
                 BQ_QUAD(&passage->row[y], q) =
                     BQ_QUAD(&block->up.back.row[y], q) + block->up.crossing.at[y] *
                                                              BQ_QUAD(&returns->row[y], q) *
@@ -226,7 +226,7 @@ BQ_WIDE void bq_block_cross(const bq_level_block *block, const bq_matrix *return
                             const bq_vector *rising, bq_vector *up, bq_vector *down) {
     *up = *down = (bq_vector){0};
     if (block->levels == 1) {
-        BQ_EACH_QUAD(q, orders.service) {
+        BQ_EACH_QUAD(orders.service) {
             BQ_QUAD(up, q) = BQ_QUAD(rising, q) * BQ_QUAD(&block->up.crossing, q);
         }
     } else {

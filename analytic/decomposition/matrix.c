@@ -29,7 +29,7 @@ const bq_matrix bq_identity = {{
 static inline void add_product(bq_quad *sum, const bq_vector *row, const bq_matrix *matrix,
                                unsigned inner, unsigned width) {
     for (unsigned k = 0; k < inner; k++) {
-        BQ_EACH_QUAD(q, width) {
+        BQ_EACH_QUAD(width) {
             sum[q] += row->at[k] * BQ_QUAD(&matrix->row[k], q);
         }
     }
@@ -43,7 +43,7 @@ BQ_WIDE void bq_vector_add_product(bq_vector *sum, const bq_vector *row, const b
     } else {
         add_product(product, row, matrix, inner, BQ_MOST_PHASES);
     }
-    BQ_EACH_QUAD(q, BQ_MOST_PHASES) {
+    BQ_EACH_QUAD(BQ_MOST_PHASES) {
         BQ_QUAD(sum, q) += product[q];
     }
 }
@@ -53,7 +53,7 @@ static inline void multiply(bq_matrix *product, const bq_matrix *left, const bq_
     for (unsigned i = 0; i < rows; i++) {
         bq_quad sum[QUADS] = {0};
         add_product(sum, &left->row[i], right, inner, width);
-        BQ_EACH_QUAD(q, BQ_MOST_PHASES) {
+        BQ_EACH_QUAD(BQ_MOST_PHASES) {
             BQ_QUAD(&product->row[i], q) = sum[q];
         }
     }
@@ -94,18 +94,18 @@ static inline void solve(bq_matrix *square, bq_matrix *right, unsigned order, un
         const double reciprocal = 1 / square->row[k].at[k];
         bq_quad pivot[QUADS];
         bq_quad known[QUADS];
-        BQ_EACH_QUAD(q, width) {
+        BQ_EACH_QUAD(width) {
             pivot[q] = reciprocal * BQ_QUAD(&square->row[k], q);
             known[q] = reciprocal * BQ_QUAD(&right->row[k], q);
         }
         for (unsigned i = 0; i < order; i++) {
             const double factor = square->row[i].at[k];
-            BQ_EACH_QUAD(q, width) {
+            BQ_EACH_QUAD(width) {
                 BQ_QUAD(&square->row[i], q) -= factor * pivot[q];
                 BQ_QUAD(&right->row[i], q) -= factor * known[q];
             }
         }
-        BQ_EACH_QUAD(q, width) {
+        BQ_EACH_QUAD(width) {
             BQ_QUAD(&square->row[k], q) = pivot[q];
             BQ_QUAD(&right->row[k], q) = known[q];
         }

@@ -34,21 +34,23 @@ extern const bq_matrix bq_identity;
 typedef double bq_quad __attribute__((vector_size(32), may_alias));
 #define BQ_QUAD(vector, q) (((bq_quad *)(vector)->at)[q])
 
-/* Over the quads at the width that holds `length` entries. */
-#define BQ_EACH_QUAD(q, length)                                                                    \
-    _Pragma("GCC unroll 3") for (unsigned q = 0; q < BQ_MOST_PHASES / 4;                           \
-                                 q++) if (q < BQ_USUAL_PHASES / 4 || (length) > BQ_USUAL_PHASES)
+// clang-format off
+/* Over the quads q at the width that holds `length` entries. */
+#define BQ_EACH_QUAD(length)                                                                       \
+    _Pragma("GCC unroll 3") for (unsigned q = 0; q < BQ_MOST_PHASES / 4; q++)                      \
+        if (q < BQ_USUAL_PHASES / 4 || (length) > BQ_USUAL_PHASES)
+// clang-format on
 
 /* sum += factor * row */
 static inline void bq_vector_add(bq_vector *sum, double factor, const bq_vector *row,
                                  unsigned length) {
-    BQ_EACH_QUAD(q, length) {
+    BQ_EACH_QUAD(length) {
         BQ_QUAD(sum, q) += factor * BQ_QUAD(row, q);
     }
 }
 
 static inline void bq_vector_scale(bq_vector *row, double factor, unsigned length) {
-    BQ_EACH_QUAD(q, length) {
+    BQ_EACH_QUAD(length) {
         BQ_QUAD(row, q) *= factor;
     }
 }
@@ -63,7 +65,7 @@ static inline double bq_vector_sum(const bq_vector *row, unsigned length) {
 
 static inline double bq_vector_dot(const bq_vector *a, const bq_vector *b, unsigned length) {
     bq_vector products;
-    BQ_EACH_QUAD(q, length) {
+    BQ_EACH_QUAD(length) {
         BQ_QUAD(&products, q) = BQ_QUAD(a, q) * BQ_QUAD(b, q);
     }
     return bq_vector_sum(&products, length);

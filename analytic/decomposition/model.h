@@ -51,7 +51,8 @@ typedef struct {
     double lag; /* times Y */
 } bq_pull;
 
-/* The unknowns. They hold only doubles, so that the iteration can treat them as one vector. */
+/* The unknowns. They hold only doubles, and padding that stays 0, so that the iteration can treat
+ * them as one vector. */
 typedef struct {
     bq_vector idle;            /* I, in the arrival basis */
     bq_by_blocker idle_shares; /* of E I */
@@ -104,6 +105,8 @@ struct bq_subsystem {
     uint32_t most_blocked; /* D, the jobs that can be blocked by it; 0 if it never blocks */
     uint32_t origin; /* the source of all its jobs, or the merge at which those of several met */
     bool one_origin; /* its senders have the same one */
+    unsigned blocker_count;
+    bq_station_state *state;
     bq_basis arrival_basis;
     bq_basis service_basis;
     bq_bands bands;
@@ -113,8 +116,6 @@ struct bq_subsystem {
     double service_mean; /* 0 at a delay */
     double residual;     /* the mean time left of a service in progress */
     double deviation;    /* of one server's service time */
-    bq_station_state *state;
-    unsigned blocker_count;
     const bq_subsystem *blocker[BQ_MOST_BLOCKERS]; /* the first is itself */
 
     /* Sums over its links out, weighted by p. */

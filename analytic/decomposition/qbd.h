@@ -25,10 +25,10 @@ enum {
 typedef struct {
     bq_renewal arrival; /* it pauses while a sender is blocked */
     bq_renewal service; /* of all the servers together; it pauses when the buffer is empty */
-    const bq_bands *bands;
     bq_vector arrivals[BQ_MOST_BANDS]; /* the law of an interval that starts in each band */
     bq_vector services[BQ_MOST_BANDS];
     bq_vector saturating; /* added to the service in progress when the last server gets a job */
+    const bq_bands *bands;
     uint32_t servers;
     uint32_t capacity; /* at most 2^31 */
     bool merges_bands; /* those with equal laws, which is quicker but blurs the totals by band */
@@ -37,14 +37,14 @@ typedef struct {
 
 /* Totals for one accepted job. blocking_queue.h adds the levels above K. */
 typedef struct {
+    bq_vector idle;    /* weights, in the arrival basis, of the time that servers have no job */
+    bq_vector filling; /* arrivals that take the last place, by service phase */
+    bq_vector blocked; /* arrivals that find none, by service phase */
     double time;
     double all_busy; /* the time in which no server is idle */
     double waiting;  /* the integral of the number of jobs that wait */
     double accepted; /* arrivals that find room */
     double lost;
-    bq_vector idle;    /* weights, in the arrival basis, of the time that servers have no job */
-    bq_vector filling; /* arrivals that take the last place, by service phase */
-    bq_vector blocked; /* arrivals that find none, by service phase */
     unsigned band_count;
     bq_by_band intervals; /* the regular ones that start in each band */
     bq_by_band services;

@@ -72,7 +72,7 @@ static double blocking_to_come(const bq_link *link, const bq_station_chain *chai
         (bq_basis_variation(service->basis, &service->regular) + routing) / link->probability;
     const double bunching = bq_bunching(ends_of(link->to, chain),
                                         bq_basis_variation(&from->service_basis, &job), brought);
-    const double share = bunching > 0 && link->to->in_count == 1 ? SHARE_OF_RUN : 1;
+    const double share = link->to->in_count == 1 ? SHARE_OF_RUN : 1;
     return bq_renewal_mean(service) * bunching * share;
 }
 

@@ -96,8 +96,9 @@ START_TEST(the_chain_meets_its_balance_equations) {
     const unsigned capacity = SERVERS_AND_CAPACITY[_i / 2][1];
     bq_bands bands;
     bq_bands_make(&bands, servers, capacity);
-    bq_qbd qbd = {ARRIVAL,        SERVICE, &bands, .servers = servers, .capacity = capacity,
-                  .loses = _i % 2};
+    bq_qbd qbd = {
+        ARRIVAL,        SERVICE, .bands = &bands, .servers = servers, .capacity = capacity,
+        .loses = _i % 2};
     grade(&qbd);
     gsl_vector *chances = steady_state(&qbd);
     double throughput = 0;
