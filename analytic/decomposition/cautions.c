@@ -109,9 +109,12 @@ static double spill_back(const bq_subsystem *station) {
            bq_station_cycle(station);
 }
 
-/* A split that is blocked starves its other branches, and such errors add up over the splits. */
+/* A split that is blocked starves its other branches, and such errors add up over the splits. One
+ * that serves for little of its time soon makes up for it. */
 static double hold_up(const bq_subsystem *station) {
-    return station->node->edge_count > 1 ? blocked_share(station) * blocked_share(station) : 0;
+    const double serving = station->service_mean / bq_station_cycle(station);
+    const double share = fmin(blocked_share(station), 2 * serving);
+    return station->node->edge_count > 1 ? share * share : 0;
 }
 
 /* The station with the most, if the sum over all is above the limit, and otherwise NULL. */
@@ -138,7 +141,9 @@ static double jobs_inside(const bq_decomposed *model, const double *rates) {
     return jobs;
 }
 
-static void note_congestion(const bq_decomposed *model, const double *rates, bq_diag *diag) {
+static void note_congestion(const bq_decomposed *model, const bq_convergence *convergence,
+                            bq_diag *diag) {
+    const double *rates = convergence->rates;
     const double jobs = jobs_inside(model, rates);
     const bq_subsystem *station = worst_station(model, spill_back, MOST_SPILL_BACK * jobs);
     if (station != NULL) {
@@ -148,7 +153,9 @@ static void note_congestion(const bq_decomposed *model, const double *rates, bq_
                 "off by a large factor; check by simulation",
                 bq_brief(station->node->name).text);
     }
-    station = worst_station(model, sensitivity, MOST_SENSITIVITY * jobs);
+    /* Graded times that waver are a second sign of it. */
+    const double limit = convergence->wavered ? MOST_SENSITIVITY / 3.0 : MOST_SENSITIVITY;
+    station = worst_station(model, sensitivity, limit * jobs);
     if (station != NULL) {
         bq_note(diag,
                 "decomposition: the network is almost equally slow before and after the buffer of "
@@ -182,8 +189,10 @@ static void note_congestion(const bq_decomposed *model, const double *rates, bq_
     }
 }
 
-void bq_note_cautions(const bq_decomposed *model, const double *rates, bq_diag *diag) {
-    note_congestion(model, rates, diag);
+void bq_note_cautions(const bq_decomposed *model, const bq_convergence *convergence,
+                      bq_diag *diag) {
+    const double *rates = convergence->rates;
+    note_congestion(model, convergence, diag);
     const bq_link *link = first_link(model, rates, is_constant_pair);
     if (link != NULL) {
         bq_note(diag,

@@ -2,9 +2,9 @@
 #ifndef BQ_ANALYTIC_DECOMPOSITION_CAUTIONS_H
 #define BQ_ANALYTIC_DECOMPOSITION_CAUTIONS_H
 
-#include "analytic/decomposition/model.h"
+#include "analytic/decomposition/iterate.h"
 
-/* Notes the first case of each kind in a solved model. `rates` are the stations'. */
-void bq_note_cautions(const bq_decomposed *model, const double *rates, bq_diag *diag);
+/* Notes the first case of each kind in a solved model. */
+void bq_note_cautions(const bq_decomposed *model, const bq_convergence *convergence, bq_diag *diag);
 
 #endif

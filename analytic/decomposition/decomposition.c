@@ -251,7 +251,7 @@ static bq_status solve_model(const bq_problem *problem, bq_flow *flow, bq_decomp
     }
     BQ_TRY(check_stability(model, diag));
     BQ_TRY(bq_check_convergence(&convergence, diag));
-    bq_note_cautions(model, convergence.rates, diag);
+    bq_note_cautions(model, &convergence, diag);
     return predict(problem, model, flow, convergence.rates, predictions, diag);
 }
 

@@ -324,6 +324,7 @@ static bq_status iterate_sweeps(iteration *run, bq_diag *diag) {
         memcpy(model->state, ungraded, bytes);
         model->grading = 0;
         run->convergence->exceeds_bases = false;
+        run->convergence->wavered = true;
     }
     return settle(run, TOLERANCE, MOST_ROUNDS, diag);
 }

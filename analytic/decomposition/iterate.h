@@ -16,6 +16,7 @@ typedef struct {
     double rate_error;  /* how far, relatively, the rates are from settled; may be INFINITY */
     double share_error; /* the same for any node's shares of idle and blocked time */
     bool stalled;       /* small steps that lead nowhere say nothing about the distance left */
+    bool wavered;       /* graded times did not settle, so it did without them */
     bool exceeds_bases; /* it gave up early: the model needs a wider span */
     double *rates;      /* of each station, in flow balance; they belong to the model */
 } bq_convergence;

@@ -8,23 +8,28 @@ networks=$(mktemp -d)
 trap 'rm -rf "$networks"' EXIT
 
 # Status 3 means that the method had no answer for some network, as the column `scenarios` shows.
-# The column `with_note` counts the networks about which it warns.
+summary() {
+    local label=$1 metrics=$2
+    "$program" compare ./*.csv --summary --method decomposition --metrics "$metrics" --events 1e7 \
+        --checkpoint /dev/null --format csv >summary 2>notes ||
+        [[ $? == 3 ]] || { cat notes >&2 && false; }
+    sed "1s/^/family,networks,/; 2,\$s/^/$label,/; s|,\./|,|" summary
+}
+
+# All the networks of a family, and then those about which the method does not warn.
 family() (
     name=$1 metrics=$2
     shift 2
-    "$program" generate -o "$networks/$name" --count 300 --seed 2718 --law general "$@"
+    "$program" generate -o "$networks/$name" --count 300 --seed 3141 --law general "$@"
     cd "$networks/$name"
-    "$program" compare ./*.csv --summary --method decomposition --metrics "$metrics" --events 2e6 \
-        --checkpoint /dev/null --format csv >summary 2>notes ||
-        [[ $? == 3 ]] || { cat notes >&2 && false; }
-    noted=0
+    summary "$name,all" "$metrics"
     for network in ./*.csv; do
         "$program" solve "$network" --method decomposition >/dev/null 2>notes || true
         if grep -q 'note: decomposition' notes; then
-            noted=$((noted + 1))
+            rm "$network"
         fi
     done
-    sed "1s/.*/family,with_note,&/; 2,\$s/^/$name,$noted,/; s|,\./|,|" summary
+    summary "$name,without a note" "$metrics" | sed 1d
 )
 
 table=$(
