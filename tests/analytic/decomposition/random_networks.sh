@@ -7,11 +7,11 @@ take() {
     cp "$BASQ_ROOT/tests/analytic/decomposition/networks/$1.csv" network.csv
 }
 
-# within PERCENT: the throughput of network.csv, with no note from the method.
+# within PERCENT [NOTE]: the throughput of network.csv, with no note from the method but this one.
 within() {
     expect_status 0 "$BASQ" compare network.csv --method decomposition --metrics throughput \
         --events 2000000 --format csv
-    ! grep -q decomposition err || fail "$(cat err)"
+    [[ $(grep decomposition err | grep -cvF "${2:-no note}") == 0 ]] || fail "$(cat err)"
     awk -F, -v most="$1" '$1 == "*" { near = $8 * $8 <= most * most } END { exit !near }' out ||
         fail "more than $1 % off: $(tail -n 1 out)"
 }
@@ -22,7 +22,8 @@ within 4
 
 # Tails of blocking doubled at every merge of a deep mesh.
 take deep-mesh
-within 8
+within 8 "nodes that split their jobs"
+grep -q "nodes that split their jobs" err || fail "no note of the splits"
 
 # The iteration stalled 30 % below the simulated throughput.
 take stalling-mesh

@@ -365,8 +365,8 @@ START_TEST(weak_spots_get_a_note_and_other_networks_none) {
         {"a,deterministic,1,,,,,b\nb,uniform,0.75,,0,drop,,\n", "'b' has no buffer"},
         {"a,,1,,,,,b\nb,,0.3,,64,,,c\nc,,0.9,,4,,,\n", "long buffer of 'b'"},
         {"a,,1,,,,,b\nb,,1,,0,,,c\nc,,1,,100,,,d\nd,,1,,0,,,\n", "almost equally slow"},
-        {"a,,1,,,,,b\na,,,,,,,c\nb,,9,,1,,,\nc,,1,,1,,,\n",
-         "split their jobs are often blocked, 'a'"},
+        {"a,,1,,,,,b\na,,,,,,,c\nb,,2,,1,,,d\nb,,,,,,,e\nc,,1,,1,,,\nd,,9,,1,,,\ne,,1,,1,,,\n",
+         "split their jobs are often blocked"},
         {"a,deterministic,1,,,,,b\nb,deterministic,5.9,6,4,,,c\nc,deterministic,0.7,,0,,,e\ne,,0.1,"
          ",1,,,\n",
          "'b' and 'c' have nearly constant"},
