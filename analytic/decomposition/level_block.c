@@ -37,7 +37,7 @@ static void set_leaking(bq_level_block *block, bq_orders orders) {
     }
 }
 
-BQ_WIDE void bq_block_of_level(bq_level_block *block, bq_phases arrival, bq_phases service,
+BQ_WIDE void bq_block_of_level(bq_level_block *block, bq_level_law arrival, bq_level_law service,
                                double speed) {
     const bq_orders orders = {service.basis->order, arrival.basis->order};
     const bq_vector *lambda = &arrival.basis->rate;

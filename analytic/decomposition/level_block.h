@@ -29,7 +29,7 @@ typedef struct {
 typedef struct {
     const bq_basis *basis;
     const bq_vector *weights;
-} bq_phases;
+} bq_level_law;
 
 typedef enum {
     BQ_REWARD_TIME,
@@ -54,7 +54,8 @@ typedef struct {
 } bq_level_block;
 
 /* One level, at which service runs at `speed`. */
-void bq_block_of_level(bq_level_block *block, bq_phases arrival, bq_phases service, double speed);
+void bq_block_of_level(bq_level_block *block, bq_level_law arrival, bq_level_law service,
+                       double speed);
 
 /* Makes a level the top one of a buffer that loses whatever arrives there. */
 void bq_block_lose_arrivals(bq_level_block *level, bq_orders orders);

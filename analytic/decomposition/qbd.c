@@ -23,8 +23,8 @@ static unsigned lay_segments(const bq_qbd *qbd, bq_orders orders, bq_qbd_work *w
         while (qbd->merges_bands && is_like_next(qbd, band, orders)) {
             band++;
         }
-        const bq_phases arrival = {qbd->arrival.basis, &qbd->arrivals[band]};
-        const bq_phases service = {qbd->service.basis, &qbd->services[band]};
+        const bq_level_law arrival = {qbd->arrival.basis, &qbd->arrivals[band]};
+        const bq_level_law service = {qbd->service.basis, &qbd->services[band]};
         const uint32_t end = qbd->bands->lowest[band + 1];
         for (uint32_t level = lowest; level < end; block++) {
             const uint32_t levels = level < servers && step < end - level ? step : end - level;
