@@ -21,6 +21,8 @@ basq = executable(
 libbasq = shared_library(
   'basq',
   dependencies: core_dep,
+  link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'libbasq.map',
+  link_depends: 'libbasq.map',
   version: meson.project_version(),
   soversion: '0',
   install: true,
