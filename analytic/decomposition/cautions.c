@@ -121,11 +121,16 @@ static double hold_up(const bq_subsystem *station) {
 static const bq_subsystem *worst_station(const bq_decomposed *model, station_measure *measure,
                                          double limit) {
     const bq_subsystem *worst = model->stations;
+    double most = -INFINITY;
     double sum = 0;
     for (const bq_subsystem *station = worst; station < model->stations + model->station_count;
          station++) {
-        sum += measure(station);
-        worst = measure(station) > measure(worst) ? station : worst;
+        const double own = measure(station);
+        sum += own;
+        if (own > most) {
+            most = own;
+            worst = station;
+        }
     }
     return sum > limit ? worst : NULL;
 }

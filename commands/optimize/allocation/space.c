@@ -43,7 +43,7 @@ static void form_groups(bq_space *space) {
     space->group_count = count_groups(space->member_count);
     for (uint32_t g = 0; g < space->group_count; g++) {
         const double power = pow(space->member_count, (g + 1.0) / space->group_count);
-        const uint32_t end = space->group_count == space->member_count ? 0 : (uint32_t)round(power);
+        const uint32_t end = bq_space_is_ungrouped(space) ? 0 : (uint32_t)round(power);
         space->first[g + 1] = end > space->first[g] ? end : space->first[g] + 1;
         uint64_t most = limited ? 0 : BQ_MOST_EACH;
         for (uint32_t k = space->first[g]; k < space->first[g + 1]; k++) {

@@ -47,6 +47,11 @@ static inline uint32_t bq_space_group_size(const bq_space *space, uint32_t group
     return space->first[group + 1] - space->first[group];
 }
 
+/* Whether each node is a group of its own. */
+static inline bool bq_space_is_ungrouped(const bq_space *space) {
+    return space->group_count == space->member_count;
+}
+
 /* The places over which a group's first gains spread: a pool's queue varies as the root of its
  * servers, and this is the sum of those roots. */
 double bq_space_group_scale(const bq_space *space, uint32_t group);

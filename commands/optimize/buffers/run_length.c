@@ -18,7 +18,7 @@ uint64_t bq_run_length(const bq_sizer *sizer, double events) {
 }
 
 bool bq_can_reach_steady_state(const bq_sizer *sizer) {
-    return sizer->space->group_count == sizer->space->member_count ||
+    return bq_space_is_ungrouped(sizer->space) ||
            bq_gauge_warm_length(&sizer->gauge, &sizer->allocation) <= sizer->gauge.cap;
 }
 

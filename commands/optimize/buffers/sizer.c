@@ -30,11 +30,6 @@ bq_status bq_sizer_make(const bq_space *space, const bq_request *request, bq_tex
     return bq_gauge_make(space, request, sizer->goals.metrics, &sizer->gauge, diag);
 }
 
-/* Each node is a group of its own. */
-static bool is_small(const bq_sizer *sizer) {
-    return sizer->space->group_count == sizer->space->member_count;
-}
-
 static bool can_measure_goal(const bq_sizer *sizer) {
     const bq_sizing_goals *goals = &sizer->goals;
     const double share =
@@ -46,7 +41,7 @@ static bool can_measure_goal(const bq_sizer *sizer) {
 static bool can_afford_rounds(const bq_sizer *sizer, const bq_allocation *allocation) {
     const double round = (2.0 * sizer->space->group_count + 1) *
                          (double)bq_gauge_warm_length(&sizer->gauge, allocation);
-    return is_small(sizer) || round <= 2 * (double)sizer->gauge.cap;
+    return bq_space_is_ungrouped(sizer->space) || round <= 2 * (double)sizer->gauge.cap;
 }
 
 static bq_goal goal_for_surrogates(const bq_sizing_goals *goals) {
@@ -131,7 +126,7 @@ static bq_status search_by_surrogates(bq_sizer *sizer, const bq_goal *goal, bq_p
     if (decomposes && sizer->space->member_count > FEW_NODES &&
         sizer->goals.metric == BQ_THROUGHPUT) {
         BQ_TRY(propose_by_rounds(sizer, proposal, diag));
-        if (proposal->found && (named != NULL || !is_small(sizer))) {
+        if (proposal->found && (named != NULL || !bq_space_is_ungrouped(sizer->space))) {
             return BQ_OK;
         }
         kinds &= ~decomposition;
@@ -258,7 +253,7 @@ static bq_status finish_by_simulation(bq_sizer *sizer, const bq_proposal *propos
                        "Allow a greater loss, or raise --max-events",
                        sizer->goals.target, sizer->gauge.cap);
     }
-    if (!is_small(sizer) && !sizer->starts_near) {
+    if (!bq_space_is_ungrouped(sizer->space) && !sizer->starts_near) {
         BQ_TRY(bq_gauge_set_cap(&sizer->gauge, &sizer->allocation, diag));
     }
     if (!bq_can_reach_steady_state(sizer)) {

@@ -81,7 +81,7 @@ void bq_tabulate_answer(const bq_sizer *sizer, const bq_scenario *sized, bq_tabl
 static bq_status add_sharing(const bq_space *space, const bq_allocation *allocation,
                              bq_table *table, bq_diag *diag) {
     bq_text text = {0};
-    for (uint32_t g = 0; g < space->group_count && space->group_count == space->member_count; g++) {
+    for (uint32_t g = 0; g < space->group_count && bq_space_is_ungrouped(space); g++) {
         const bq_node *node = &space->scenario->network.nodes[space->members[g]];
         bq_text_printf(&text, "%s%s=%llu", g > 0 ? " " : "", node->name,
                        (unsigned long long)allocation->amount[g] + bq_space_least(space, node));

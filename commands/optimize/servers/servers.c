@@ -137,7 +137,7 @@ static bq_status spend_cores(server_plan *job, const bq_request *request, bq_tex
                        request->cores, at_sources + job->space.least_total);
     }
     level_loads(job, request->cores - at_sources);
-    if (job->space.group_count == job->space.member_count && loads_tell_too_little(job)) {
+    if (bq_space_is_ungrouped(&job->space) && loads_tell_too_little(job)) {
         return improve_by_search(job, request, log, diag);
     }
     return BQ_OK;
